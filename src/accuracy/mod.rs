@@ -1,0 +1,2 @@
+//! Location accuracy test campaigns.
+pub mod simulate;

@@ -1,0 +1,102 @@
+//! The command line, one file a command.
+
+mod accuracy;
+mod check;
+mod data;
+mod init;
+mod manual;
+mod schemas;
+mod serve;
+mod simulate;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::config::{Config, ConfigError, Origin};
+
+/// Exit 1: some input was unreadable, and the rest was done.
+const SOME_UNREADABLE: u8 = 1;
+/// Exit 2: usage, config or data.
+const CANNOT_RUN: u8 = 2;
+
+/// An error ends the command with exit code 2.
+type CommandResult = Result<ExitCode, Box<dyn std::error::Error>>;
+
+/// A 9-1-1 z-axis gateway: a phone's altitude in, height above ground and floors out.
+#[derive(Parser)]
+#[command(name = "zgate", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the HTTP API and the inline proxies
+    Serve(serve::Args),
+    /// Check the config and the data
+    Check(check::Args),
+    /// Write a config for a folder of GIS files
+    Init(init::Args),
+    /// Make terrain models and building heights from lidar
+    Data(data::Args),
+    /// Plan, score and simulate location accuracy tests
+    Accuracy(accuracy::Args),
+    /// Play an ALI host, an MPC, a LIS or a CPE, to commission a link
+    Simulate(simulate::Args),
+    /// Write man pages and shell completions
+    Manual(manual::Args),
+    /// Write the OpenAPI document and the JSON Schemas
+    Schemas(schemas::Args),
+}
+
+/// The site that a command works on. Flatten it as an `Option` where a site is optional.
+#[derive(clap::Args)]
+#[group(multiple = false)]
+struct SiteArgs {
+    /// The site's config file
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// Use the built-in synthetic town instead
+    #[arg(long)]
+    demo: bool,
+}
+
+impl SiteArgs {
+    fn load(&self) -> Result<Config, ConfigError> {
+        match &self.config {
+            Some(path) => Config::load(&Origin::File(path.clone())),
+            None if self.demo => Config::load(&Origin::Demo),
+            None => {
+                Err(ConfigError("name a site with --config FILE, or try the built-in one with --demo".into()))
+            }
+        }
+    }
+}
+
+/// Runs the `zgate` command.
+pub fn main() -> ExitCode {
+    let result = match Cli::parse().command {
+        Command::Serve(args) => serve::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Init(args) => init::run(args),
+        Command::Data(args) => data::run(args),
+        Command::Accuracy(args) => accuracy::run(args),
+        Command::Simulate(args) => simulate::run(args),
+        Command::Manual(args) => manual::run(args),
+        Command::Schemas(args) => schemas::run(args),
+    };
+    result.unwrap_or_else(|error| {
+        // A reader such as `head` that has seen enough is no fault.
+        if error
+            .downcast_ref::<std::io::Error>()
+            .is_some_and(|error| error.kind() == std::io::ErrorKind::BrokenPipe)
+        {
+            return ExitCode::SUCCESS;
+        }
+        eprintln!("zgate: {error}");
+        ExitCode::from(CANNOT_RUN)
+    })
+}

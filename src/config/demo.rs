@@ -1,0 +1,23 @@
+//! The demo site, built into the binary and mounted in GDAL's memory file system.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use super::ConfigError;
+
+pub const CONFIG: &[u8] = b"";
+const FOLDER: &str = "/vsimem/zgate-demo";
+const FILES: [(&str, &[u8]); 0] = [];
+
+/// The folder that holds the demo's files.
+pub fn mount() -> Result<PathBuf, ConfigError> {
+    static MOUNTED: LazyLock<Result<(), ConfigError>> = LazyLock::new(|| {
+        FILES
+            .iter()
+            .try_for_each(|(name, bytes)| {
+                gdal::vsi::create_mem_file(format!("{FOLDER}/{name}"), bytes.to_vec())
+            })
+            .map_err(|error| ConfigError(format!("cannot mount the demo site: {error}")))
+    });
+    MOUNTED.clone().map(|()| FOLDER.into())
+}

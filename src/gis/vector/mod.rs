@@ -1,0 +1,1 @@
+//! Features from any vector file that GDAL opens.

@@ -1,0 +1,13 @@
+//! The HELD dereference proxy.
+
+#[derive(Debug, Clone, Default, serde::Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct HeldConfig {}
+
+/// Binds the listeners and spawns their tasks.
+pub async fn start(
+    _config: &crate::config::Config,
+    _gateway: &std::sync::Arc<super::Gateway>,
+) -> Result<(), super::StartError> {
+    Ok(())
+}

@@ -1,0 +1,1 @@
+//! What `zgate check` reports.

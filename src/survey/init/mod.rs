@@ -1,0 +1,1 @@
+//! A config for a folder of GIS files.

@@ -1,0 +1,1 @@
+//! Terrain and building heights from lidar.
