@@ -4,7 +4,10 @@ pub mod ali;
 pub mod e2;
 mod error;
 pub mod gad;
+pub mod number;
 pub mod pidf;
+pub mod stream;
+pub mod table;
 pub mod text;
 
 pub use error::DecodeError;
