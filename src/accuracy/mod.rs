@@ -1,2 +1,5 @@
 //! Location accuracy test campaigns.
+
 pub mod simulate;
+mod stats;
+mod svg;
