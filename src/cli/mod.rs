@@ -2,8 +2,10 @@
 
 mod accuracy;
 mod check;
+mod convert;
 mod data;
 mod init;
+mod locate;
 mod manual;
 mod schemas;
 mod serve;
@@ -15,6 +17,8 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use crate::config::{Config, ConfigError, Origin};
+use crate::gis::{DataError, Severity};
+use crate::resolve::Site;
 
 /// Exit 1: some input was unreadable, and the rest was done.
 const SOME_UNREADABLE: u8 = 1;
@@ -34,6 +38,10 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Say where one fix is, in plain words
+    Locate(locate::Args),
+    /// Add height and floors to fixes, from any format to any other
+    Convert(convert::Args),
     /// Run the HTTP API and the inline proxies
     Serve(serve::Args),
     /// Check the config and the data
@@ -76,9 +84,20 @@ impl SiteArgs {
     }
 }
 
+/// Loads a site for a command that has no report of its own, and says what did not load.
+fn open_site(config: &Config) -> Result<Site, DataError> {
+    let site = config.open_site()?;
+    for finding in site.findings().iter().filter(|finding| finding.severity == Severity::Error).take(10) {
+        eprintln!("zgate: {}: {} {}", finding.subject, finding.message, finding.remedy);
+    }
+    Ok(site)
+}
+
 /// Runs the `zgate` command.
 pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
+        Command::Locate(args) => locate::run(args),
+        Command::Convert(args) => convert::run(args),
         Command::Serve(args) => serve::run(args),
         Command::Check(args) => check::run(args),
         Command::Init(args) => init::run(args),

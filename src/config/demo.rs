@@ -5,9 +5,12 @@ use std::sync::LazyLock;
 
 use super::ConfigError;
 
-pub const CONFIG: &[u8] = b"";
+pub const CONFIG: &[u8] = include_bytes!("../../dem/zgate.toml");
 const FOLDER: &str = "/vsimem/zgate-demo";
-const FILES: [(&str, &[u8]); 0] = [];
+const FILES: [(&str, &[u8]); 2] = [
+    ("terrain.tif", include_bytes!("../../dem/terrain.tif")),
+    ("buildings.geojson", include_bytes!("../../dem/buildings.geojson")),
+];
 
 /// The folder that holds the demo's files.
 pub fn mount() -> Result<PathBuf, ConfigError> {

@@ -12,7 +12,7 @@ pub use error::ConfigError;
 
 use crate::formats::ali::{AliOptions, Layout, RecordsConfig};
 use crate::formats::pidf::PidfConfig;
-use crate::formats::text;
+use crate::formats::{Options, text};
 use crate::geodesy::{Geodesy, GeodesyConfig};
 use crate::gis::DataError;
 use crate::location::{DisplayUnit, Feed};
@@ -114,6 +114,11 @@ impl Config {
             plans: &self.plans,
             bridges: &self.bridges,
         }
+    }
+
+    /// The settings of every format, with the named layout or by default the config's own.
+    pub fn format_options(&self, layout: Option<&str>) -> Result<Options, ConfigError> {
+        Ok(Options { pidf: self.pidf.clone(), ali: self.ali_options(layout)? })
     }
 
     /// ALI settings with the named layout, built in or a file; by default the config's own.

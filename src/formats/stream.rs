@@ -8,7 +8,7 @@ use super::{DecodeError, text};
 
 /// The longest record: a line, a row, a JSON object or a PIDF-LO message.
 pub const MAX_RECORD: usize = 1 << 20;
-const CHUNK: usize = 64 << 10;
+const MAX_CHUNK: usize = 256 << 10;
 
 pub struct Stream<'a> {
     source: Box<dyn Read + Send + 'a>,
@@ -17,11 +17,20 @@ pub struct Stream<'a> {
     /// Of the first pending byte, from 1.
     line: u64,
     after_cr: bool,
+    /// Grows with each read, so that a short input costs little.
+    chunk: usize,
 }
 
 impl<'a> Stream<'a> {
     pub fn new(source: impl Read + Send + 'a) -> Self {
-        Self { source: Box::new(source), pending: BytesMut::new(), ended: false, line: 1, after_cr: false }
+        Self {
+            source: Box::new(source),
+            pending: BytesMut::new(),
+            ended: false,
+            line: 1,
+            after_cr: false,
+            chunk: 2048,
+        }
     }
 
     /// The same input with no byte-order mark, and in UTF-8 if it was in UTF-16.
@@ -43,13 +52,19 @@ impl<'a> Stream<'a> {
         &self.pending
     }
 
+    /// Whether all that the sender has sent so far has been taken.
+    pub fn is_drained(&self) -> bool {
+        self.pending.iter().all(u8::is_ascii_whitespace)
+    }
+
     /// Reads what the source has ready. False at its end.
     pub fn fill(&mut self) -> io::Result<bool> {
         let length = self.pending.len();
         while !self.ended && self.pending.len() == length {
-            self.pending.resize(length + CHUNK.min(length.max(512) * 8), 0);
+            self.pending.resize(length + self.chunk, 0);
             let read = self.source.read(&mut self.pending[length..]);
             self.pending.truncate(length + read.as_ref().map_or(0, |count| *count));
+            self.chunk = MAX_CHUNK.min(self.chunk * 2);
             match read {
                 Ok(count) => self.ended = count == 0,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

@@ -45,7 +45,7 @@ pub struct HeightEstimate {
 #[derive(ToSchema)]
 #[schema(as = Original)]
 #[expect(dead_code, reason = "describes what `Original` serialises to")]
-struct OriginalSchema {
+pub struct OriginalSchema {
     format: Format,
     /// When the bytes are UTF-8.
     #[schema(nullable = false)]

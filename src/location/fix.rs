@@ -34,6 +34,9 @@ pub enum Format {
     Screen,
     /// A FeatureCollection (output only)
     Geojson,
+    /// The parameters of `GET /v1/locate`; seen only as an answer's `original`
+    #[value(skip)]
+    Query,
 }
 
 impl Format {
@@ -49,6 +52,7 @@ impl Format {
             Self::Ali21 => "ali21",
             Self::Screen => "screen",
             Self::Geojson => "geojson",
+            Self::Query => "query",
         }
     }
 }

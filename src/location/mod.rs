@@ -12,7 +12,7 @@ mod shape;
 mod units;
 mod warning;
 
-pub use answer::{Answer, Ground, HeightEstimate, Outcome};
+pub use answer::{Answer, Ground, HeightEstimate, OriginalSchema, Outcome};
 pub use civic::{Civic, Element};
 pub use confidence::{Confidence, Pdf, Z90};
 pub use feed::{Feed, ZMeaning};

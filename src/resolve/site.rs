@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 use super::{floors, height};
 use crate::geodesy::Geodesy;
 use crate::gis::Finding;
-use crate::location::{Answer, Feed, Fix, Format, Geodetic, Position, Provenance, Warning, WarningCode};
+use crate::location::{Answer, Feed, Fix, Format, Position, Provenance, Warning, WarningCode};
 use crate::structures::Structures;
 use crate::terrain::{Access, NoGround, Terrain};
 
@@ -33,7 +33,7 @@ impl Site {
 
     /// Answers a fix, reading files as needed. Never call it on an async thread.
     pub fn resolve(&self, fix: &Fix, feed: &Feed) -> Answer {
-        let mut answer = self.echo(fix);
+        let mut answer = echo(fix, &self.data_version);
         // Only a cache-only lookup can be cold.
         let _ = self.derive(&mut answer, fix, feed, Access::MayRead);
         answer
@@ -41,53 +41,18 @@ impl Site {
 
     /// Answers a fix from memory alone, or not at all.
     pub fn resolve_cached(&self, fix: &Fix, feed: &Feed) -> Option<Answer> {
-        let mut answer = self.echo(fix);
+        let mut answer = echo(fix, &self.data_version);
         self.derive(&mut answer, fix, feed, Access::CacheOnly).ok().map(|()| answer)
-    }
-
-    /// The parts of an answer that come straight from the fix.
-    fn echo(&self, fix: &Fix) -> Answer {
-        Answer {
-            id: fix.id.clone(),
-            position: None,
-            ground: None,
-            height: None,
-            floor_estimate: None,
-            buildings: Vec::new(),
-            outdoor_probability: None,
-            bridge: None,
-            dispatchable_location: None,
-            civic: fix.civic.clone(),
-            method: fix.method.clone(),
-            uncompensated_pressure: fix.uncompensated_pressure().map(str::to_owned),
-            warnings: fix.warnings.clone(),
-            original: fix.original.clone(),
-            data_version: Arc::clone(&self.data_version),
-        }
     }
 
     /// Adds all that can be derived. Fails only with [`NoGround::Cold`].
     fn derive(&self, answer: &mut Answer, fix: &Fix, feed: &Feed, access: Access) -> Result<(), NoGround> {
-        let warnings = &mut answer.warnings;
-        let Some(stated) = &fix.geodetic else {
-            warnings.push(Warning::new(WarningCode::NO_POSITION, "The location has no coordinates."));
+        let swapped = self.unswapped(fix, &mut answer.warnings);
+        answer.position = position(swapped.as_ref().unwrap_or(fix), feed, &mut answer.warnings);
+        let Some(position) = answer.position.as_ref().filter(|_| fix.provenance != Provenance::Tower) else {
             return Ok(());
         };
-        let is_pidf = fix.original.format == Format::Pidf;
-        let swapped = if is_pidf { self.unswapped(stated, warnings) } else { None };
-        let no_altitude = height::no_altitude(fix, feed);
-        let mut position = Position::from_fix(swapped.as_ref().unwrap_or(stated), feed, warnings);
-        if no_altitude.is_some() {
-            position.forget_altitude();
-        }
-        let position = answer.position.insert(position);
-        if fix.provenance == Provenance::Tower {
-            let message = "This is a cell tower's position, not the caller's.";
-            warnings.push(Warning::new(WarningCode::TOWER_POSITION, message));
-            return Ok(());
-        }
-        warnings.extend(no_altitude.map(|reason| Warning::new(WarningCode::NO_ALTITUDE, reason)));
-
+        let warnings = &mut answer.warnings;
         match self.terrain.ground(position, access, warnings) {
             Ok(ground) => {
                 answer.height = height::above(&ground, position, feed, warnings);
@@ -108,15 +73,68 @@ impl Site {
     }
 
     /// A PIDF-LO with its axes exchanged, when only that puts it inside our coverage.
-    fn unswapped(&self, stated: &Geodetic, warnings: &mut Vec<Warning>) -> Option<Geodetic> {
+    fn unswapped(&self, fix: &Fix, warnings: &mut Vec<Warning>) -> Option<Fix> {
         let already_swapped = warnings.iter().any(|warning| warning.code == WarningCode::AXES_SWAPPED);
-        let swapped = stated.swapped().filter(|swapped| {
-            !already_swapped && self.terrain.covers(swapped.origin) && !self.terrain.covers(stated.origin)
-        })?;
+        let stated =
+            fix.geodetic.as_ref().filter(|_| fix.original.format == Format::Pidf && !already_swapped)?;
+        let swapped = stated
+            .swapped()
+            .filter(|swapped| self.terrain.covers(swapped.origin) && !self.terrain.covers(stated.origin))?;
         warnings.push(Warning::new(
             WarningCode::AXES_SWAPPED,
             "Latitude and longitude were exchanged: only that way round is the position in this area.",
         ));
-        Some(swapped)
+        Some(Fix { geodetic: Some(swapped), ..fix.clone() })
     }
+}
+
+/// The answer that needs no data: for when zgate is the location's source and enrichment failed.
+pub fn without_site(fix: &Fix, feed: &Feed) -> Answer {
+    let mut answer = echo(fix, &Arc::from("none"));
+    answer.position = position(fix, feed, &mut answer.warnings);
+    answer.warnings.push(Warning::new(WarningCode::NO_TERRAIN, "The terrain data could not be consulted."));
+    answer
+}
+
+/// The parts of an answer that come straight from the fix.
+fn echo(fix: &Fix, data_version: &Arc<str>) -> Answer {
+    Answer {
+        id: fix.id.clone(),
+        position: None,
+        ground: None,
+        height: None,
+        floor_estimate: None,
+        buildings: Vec::new(),
+        outdoor_probability: None,
+        bridge: None,
+        dispatchable_location: None,
+        civic: fix.civic.clone(),
+        method: fix.method.clone(),
+        uncompensated_pressure: fix.uncompensated_pressure().map(str::to_owned),
+        warnings: fix.warnings.clone(),
+        original: fix.original.clone(),
+        data_version: Arc::clone(data_version),
+    }
+}
+
+/// The position at 90 %, with a warning for each reason that it can give no height.
+fn position(fix: &Fix, feed: &Feed, warnings: &mut Vec<Warning>) -> Option<Position> {
+    let mut position = fix.geodetic.as_ref().map(|stated| Position::from_fix(stated, feed, warnings));
+    if fix.provenance == Provenance::Tower {
+        warnings.push(Warning::new(
+            WarningCode::TOWER_POSITION,
+            "This is a cell tower's position, not the caller's.",
+        ));
+    }
+    match (&mut position, height::no_altitude(fix, feed)) {
+        (None, _) => {
+            warnings.push(Warning::new(WarningCode::NO_POSITION, "The location has no coordinates."))
+        }
+        (Some(position), Some(reason)) => {
+            position.forget_altitude();
+            warnings.push(Warning::new(WarningCode::NO_ALTITUDE, reason));
+        }
+        (Some(_), None) => {}
+    }
+    position
 }

@@ -14,7 +14,7 @@ const SEPARATORS: [u8; 4] = *b",;\t|";
 const MAX_QUOTED: usize = 16 << 10;
 
 pub struct Rows<'a> {
-    stream: Stream<'a>,
+    pub stream: Stream<'a>,
     separator: u8,
 }
 

@@ -88,6 +88,11 @@ impl<'a> Table<'a> {
         &self.header
     }
 
+    /// Whether the next row may have to wait for the sender.
+    pub fn is_drained(&self) -> bool {
+        matches!(&self.source, Source::Delimited(rows) if rows.stream.is_drained())
+    }
+
     fn next_row(&mut self) -> io::Result<Option<Result<Row, BadRow>>> {
         let row = match &mut self.source {
             Source::Delimited(rows) => rows.next_row()?,

@@ -1,0 +1,129 @@
+//! JSON fixes in, and JSON answers out.
+
+mod items;
+
+use std::borrow::Cow;
+use std::fmt;
+
+use base64::Engine;
+use bytes::Bytes;
+pub use items::Items;
+use serde::de::{MapAccess, Visitor};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::fields::Fields;
+use super::{DecodeError, Options, text};
+use crate::location::{Fix, Format, Original};
+
+/// One object. An answer or an audit line is replayed: its `original` is decoded in its place.
+pub fn decode(object: Bytes, options: &Options) -> Result<Fix, DecodeError> {
+    read(object, Some(options))
+}
+
+/// One object, which must be a fix itself.
+pub fn decode_fix(object: Bytes) -> Result<Fix, DecodeError> {
+    read(object, None)
+}
+
+/// A URL's query string.
+pub fn decode_query(query: &str) -> Result<Fix, DecodeError> {
+    let pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).collect();
+    let fields = Fields::from_pairs(pairs.iter().map(|(name, value)| (name.as_ref(), value.as_ref())))?;
+    fields.to_fix(Original::new(Format::Query, query.to_owned()))
+}
+
+fn read(object: Bytes, replay: Option<&Options>) -> Result<Fix, DecodeError> {
+    let source = text::decode(&object);
+    let Members(members) = serde_json::from_str(&source).map_err(|error| {
+        DecodeError::malformed(format!(
+            "not a JSON object such as {{\"latitude\": 45.5, \"longitude\": -122.7}}: {error}"
+        ))
+    })?;
+    let has = |name: &str| members.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_ref());
+    if let Some((original, options)) = has("original").filter(|_| has("latitude").is_none()).zip(replay) {
+        let mut fix = replayed(original, options)?;
+        fix.id = fix.id.or(has("id").filter(|id| !id.is_empty()).map(str::to_owned));
+        return Ok(fix);
+    }
+    let fields = Fields::from_pairs(members.iter().map(|(name, value)| (name.as_ref(), value.as_ref())))?;
+    fields.to_fix(Original::new(Format::Json, object.clone()))
+}
+
+fn replayed(original: &str, options: &Options) -> Result<Fix, DecodeError> {
+    #[derive(Deserialize)]
+    struct Kept {
+        format: Format,
+        text: Option<String>,
+        base64: Option<String>,
+    }
+    let unreadable = |cause: &dyn fmt::Display| {
+        DecodeError::malformed(format!("the original cannot be replayed: {cause}"))
+    };
+    let kept: Kept = serde_json::from_str(original).map_err(|error| unreadable(&error))?;
+    let bytes = match (kept.text, kept.base64) {
+        (Some(text), _) => text.into_bytes(),
+        (None, Some(encoded)) => {
+            base64::prelude::BASE64_STANDARD.decode(encoded).map_err(|error| unreadable(&error))?
+        }
+        (None, None) => return Err(unreadable(&"it has neither text nor base64")),
+    };
+    match kept.format {
+        Format::Json => decode_fix(bytes.into()),
+        format => {
+            super::decode(format, bytes.into(), options)?.ok_or_else(|| unreadable(&"it holds no location"))
+        }
+    }
+}
+
+/// An object's members in order, each value as text: a string's content, nothing for null, and
+/// the source of anything else.
+struct Members<'a>(Vec<(Cow<'a, str>, Cow<'a, str>)>);
+
+/// Borrows from the input unless it has escapes.
+#[derive(Deserialize)]
+struct Text<'a>(#[serde(borrow)] Cow<'a, str>);
+
+impl<'de> Deserialize<'de> for Members<'de> {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Members(Vec::with_capacity(8)))
+    }
+}
+
+impl<'de> Visitor<'de> for Members<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some((Text(name), raw)) = map.next_entry::<Text, &RawValue>()? {
+            let value = match raw.get() {
+                "null" => "".into(),
+                raw if raw.starts_with('"') => {
+                    serde_json::from_str::<Text>(raw).map_err(serde::de::Error::custom)?.0
+                }
+                raw => raw.into(),
+            };
+            self.0.push((name, value));
+        }
+        Ok(self)
+    }
+}
+
+/// What stands in a batch in the place of an unreadable input.
+#[derive(Debug, Serialize, utoipa::ToSchema)]
+pub struct Unreadable {
+    pub error: DecodeError,
+    /// Absent when the input was too large to keep.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(value_type = Option<crate::location::OriginalSchema>, nullable = false)]
+    pub original: Option<Original>,
+}
+
+/// Appends a value as JSON on one line.
+pub fn write(value: &impl Serialize, out: &mut Vec<u8>) {
+    // Our types have only text keys, and a vector takes any amount, so this cannot fail.
+    let _ = serde_json::to_writer(out, value);
+}
