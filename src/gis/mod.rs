@@ -1,10 +1,20 @@
 //! What the readers of GIS files share.
 
+mod digest;
 mod error;
 mod files;
 mod finding;
+mod freshness;
+pub mod raster;
+mod setup;
 pub mod vector;
 
+pub use digest::{Fingerprint, digest_files};
 pub use error::DataError;
 pub use files::expand;
 pub use finding::{Finding, Severity};
+pub use freshness::{Freshness, SourceDate, WhenStale};
+pub use setup::prepare_gdal;
+
+/// Standard deviations that hold 95 %, the confidence at which GIS data states its accuracy.
+pub const Z95: f64 = 1.959_963_984_540_054;

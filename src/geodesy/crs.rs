@@ -1,0 +1,250 @@
+//! A file's coordinate reference system: what it declares, and the way to WGS84 and back.
+
+use std::sync::Arc;
+
+use gdal::spatial_ref::SpatialRef;
+use serde_json::Value;
+
+use super::VerticalDatum;
+use super::frame::Frame;
+use super::projection::{Projection, WORST_TRANSFORMATION};
+use crate::formats::text;
+use crate::gis::DataError;
+use crate::location::{LatLon, LengthUnit};
+
+/// What a CRS says of itself, whether or not zgate can use it.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Declared {
+    pub name: String,
+    /// The unit across; none for degrees.
+    pub horizontal_unit: Option<LengthUnit>,
+    pub datum: Option<VerticalDatum>,
+    /// The unit of heights.
+    pub unit: Option<LengthUnit>,
+}
+
+impl Declared {
+    pub fn of(definition: &str) -> Result<Self, DataError> {
+        Ok(Parts::parse(definition)?.declared())
+    }
+
+    /// The unit of heights: the config's, else the file's, else metres unless the CRS is in feet.
+    pub fn height_unit(&self, configured: Option<LengthUnit>) -> Result<LengthUnit, DataError> {
+        let in_feet = self.horizontal_unit.is_some_and(|unit| unit != LengthUnit::Metre);
+        configured.or(self.unit).or((!in_feet).then_some(LengthUnit::Metre)).ok_or_else(|| {
+            DataError(format!(
+                "its CRS, {}, is in feet, and it does not declare the unit of its heights; look in the \
+                 producer's metadata and set unit to \"us-ft\", \"ft\" or \"m\"",
+                self.name
+            ))
+        })
+    }
+}
+
+/// A CRS that zgate can use. It is cheap to clone, and any thread may use it.
+#[derive(Debug, Clone)]
+pub struct Crs(Arc<Chain>);
+
+#[derive(Debug)]
+struct Chain {
+    declared: Declared,
+    is_geographic: bool,
+    /// To the frame's degrees and back; none when the CRS is in those already.
+    projections: Option<[Projection; 2]>,
+    /// The CRS's own datum, when PROJ must take it to the frame.
+    foreign_datum: Option<String>,
+    frame: Frame,
+    epoch: f64,
+}
+
+impl Crs {
+    pub(super) fn new(definition: &str, epoch: f64) -> Result<Self, DataError> {
+        let parts = Parts::parse(definition)?;
+        let declared = parts.declared();
+        let datum = parts.geodetic_datum().ok_or_else(|| {
+            DataError(format!(
+                "its CRS, {}, is not tied to the earth; set crs to its EPSG code",
+                declared.name
+            ))
+        })?;
+        let own_frame = Frame::of_datum(datum);
+        let (frame, degrees) = match own_frame {
+            Some(frame) => (frame, parts.geographic().to_string()),
+            None if is_nad27(datum) => return Err(nad27_refusal()),
+            None if parts.is_european() => (Frame::Etrs89, "EPSG:4258".into()),
+            None => (Frame::Wgs84, "EPSG:4326".into()),
+        };
+        let is_geographic = parts.horizontal["type"] == "GeographicCRS";
+        let projection = (!is_geographic || own_frame.is_none())
+            .then(|| Projection { from: parts.horizontal.to_string(), to: degrees });
+        if projection.as_ref().is_some_and(|projection| !projection.exists()) {
+            return Err(DataError(format!(
+                "PROJ has no transformation good to {WORST_TRANSFORMATION} m from its datum, {datum}; set \
+                 crs to the right EPSG code, or reproject it with gdalwarp or ogr2ogr"
+            )));
+        }
+        let projections = projection.map(|projection| [projection.clone(), projection.reversed()]);
+        let foreign_datum = own_frame.is_none().then(|| datum.to_owned());
+        Ok(Self(Arc::new(Chain { declared, is_geographic, projections, foreign_datum, frame, epoch })))
+    }
+
+    pub fn declared(&self) -> &Declared {
+        &self.0.declared
+    }
+
+    pub fn is_geographic(&self) -> bool {
+        self.0.is_geographic
+    }
+
+    /// Whether the two give the same coordinates for every place.
+    pub fn same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.frame, &self.0.projections) == (other.0.frame, &other.0.projections)
+    }
+
+    /// Turns `[x, y]`, east first, into `[longitude, latitude]`. What has no place becomes NaN.
+    pub fn to_wgs84(&self, points: &mut [[f64; 2]]) {
+        if let Some([to_degrees, _]) = &self.0.projections {
+            to_degrees.apply(points);
+        }
+        self.shift(points, 1.0);
+    }
+
+    /// The reverse of [`Self::to_wgs84`].
+    pub fn to_native(&self, points: &mut [[f64; 2]]) {
+        self.shift(points, -1.0);
+        if let Some([_, from_degrees]) = &self.0.projections {
+            from_degrees.apply(points);
+        }
+    }
+
+    fn shift(&self, points: &mut [[f64; 2]], sign: f64) {
+        for point in points {
+            let [longitude, latitude] = *point;
+            let [east, north, _] = self.0.frame.shift(LatLon { latitude, longitude }, self.0.epoch);
+            // Grids of the whole globe reach half a cell past the poles, and some run from 0 to 360.
+            let on_earth = latitude.abs() <= 91.0 && longitude.abs() <= 361.0;
+            *point =
+                if on_earth { [longitude + sign * east, latitude + sign * north] } else { [f64::NAN; 2] };
+        }
+    }
+
+    /// The horizontal steps, for people.
+    pub fn steps(&self, at: LatLon) -> String {
+        let Chain { foreign_datum, frame, epoch, .. } = &*self.0;
+        let first = foreign_datum
+            .as_ref()
+            .map(|datum| format!("{datum} by PROJ, good to {WORST_TRANSFORMATION} m or better, to "));
+        let last = match frame {
+            Frame::Wgs84 => "WGS84 as labelled".into(),
+            _ => format!("{} to ITRF2014 at {epoch:.1}", frame.name(at)),
+        };
+        first.unwrap_or_default() + &last
+    }
+}
+
+fn is_nad27(datum: &str) -> bool {
+    let datum = text::fold(datum);
+    datum.contains("nad27") || (datum.contains("northamerican") && datum.contains("1927"))
+}
+
+fn nad27_refusal() -> DataError {
+    DataError(
+        "it is in NAD27, which lies up to 100 m from today's positions, and its heights are then \
+         probably NGVD29. Get a current edition in NAD83 and NAVD88 (USGS 3DEP), or convert it: `projsync \
+         --source-id us_noaa`, then `gdalwarp -s_srs EPSG:ITS_CODE+7968 -t_srs EPSG:6318+5703 IN OUT.tif`"
+            .into(),
+    )
+}
+
+/// A CRS as PROJJSON, taken apart.
+struct Parts {
+    name: String,
+    horizontal: Value,
+    vertical: Value,
+}
+
+impl Parts {
+    fn parse(definition: &str) -> Result<Self, DataError> {
+        crate::gis::prepare_gdal();
+        let bare_code = definition.trim().parse().ok();
+        let crs = bare_code.map_or_else(|| SpatialRef::from_definition(definition), SpatialRef::from_epsg);
+        let json = crs.and_then(|crs| crs.to_projjson()).ok();
+        let whole: Value = json.and_then(|json| serde_json::from_str(&json).ok()).ok_or_else(|| {
+            DataError(format!(
+                "{} is not a CRS; write a code such as \"EPSG:26918\"",
+                text::quote(definition)
+            ))
+        })?;
+        // A bound CRS carries its writer's idea of the way to WGS84, often a null step.
+        let unbound = |crs: &Value| crs.get("source_crs").unwrap_or(crs).clone();
+        let whole = unbound(&whole);
+        Ok(Self {
+            name: text::one_line(whole["name"].as_str().unwrap_or("unnamed")),
+            horizontal: unbound(whole["components"].get(0).unwrap_or(&whole)),
+            vertical: unbound(&whole["components"][1]),
+        })
+    }
+
+    fn geographic(&self) -> &Value {
+        self.horizontal.get("base_crs").unwrap_or(&self.horizontal)
+    }
+
+    fn geodetic_datum(&self) -> Option<&str> {
+        let on_a_map = ["GeographicCRS", "ProjectedCRS"].iter().any(|kind| self.horizontal["type"] == *kind);
+        datum_name(self.geographic()).filter(|_| on_a_map)
+    }
+
+    fn is_european(&self) -> bool {
+        let code = self.geographic()["id"]["code"].as_u64().and_then(|code| u32::try_from(code).ok());
+        let area = code.and_then(|code| SpatialRef::from_epsg(code).ok()?.area_of_use());
+        area.is_some_and(|area| {
+            (-17.0..40.0).contains(&area.west_lon_degree)
+                && (-17.0..40.0).contains(&area.east_lon_degree)
+                && area.south_lat_degree > 34.0
+        })
+    }
+
+    fn declared(&self) -> Declared {
+        let axes = &self.horizontal["coordinate_system"]["axis"];
+        let (datum, up) = match axes.get(2) {
+            Some(up) => (self.ellipsoid(), up),
+            None => (self.vertical_datum(), &self.vertical["coordinate_system"]["axis"][0]),
+        };
+        Declared { name: self.name.clone(), horizontal_unit: unit(&axes[0]), datum, unit: unit(up) }
+    }
+
+    fn ellipsoid(&self) -> Option<VerticalDatum> {
+        Some(match Frame::of_datum(self.geodetic_datum()?)? {
+            Frame::Wgs84 => VerticalDatum::WGS84_ELLIPSOID,
+            Frame::Nad83 => VerticalDatum::NAD83_ELLIPSOID,
+            Frame::Etrs89 => VerticalDatum::ETRS89_ELLIPSOID,
+            Frame::Gda2020 => VerticalDatum::GDA2020_ELLIPSOID,
+        })
+    }
+
+    fn vertical_datum(&self) -> Option<VerticalDatum> {
+        // Depths count downward, and are no heights.
+        if self.vertical["coordinate_system"]["axis"][0]["direction"] == "down" {
+            return None;
+        }
+        let id = Some(&self.vertical["id"]).filter(|id| id["authority"] == "EPSG");
+        let code = id.and_then(|id| u32::try_from(id["code"].as_u64()?).ok());
+        let named = |name: Option<&str>| VerticalDatum::from_description(name?);
+        named(datum_name(&self.vertical))
+            .or_else(|| code.map(|code| VerticalDatum::from_epsg(code).canonical()))
+            .or_else(|| named(self.vertical["name"].as_str()))
+    }
+}
+
+fn datum_name(crs: &Value) -> Option<&str> {
+    crs.get("datum").or(crs.get("datum_ensemble"))?["name"].as_str()
+}
+
+fn unit(axis: &Value) -> Option<LengthUnit> {
+    match &axis["unit"] {
+        Value::String(name) => LengthUnit::from_label(name),
+        unit if unit["type"] == "LinearUnit" => LengthUnit::from_metres(unit["conversion_factor"].as_f64()?),
+        _ => None,
+    }
+}

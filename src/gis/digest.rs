@@ -1,0 +1,122 @@
+//! Digests of files' contents, whatever their paths and times.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use sha2::{Digest, Sha256};
+
+/// The bytes read of one source. Past this, evenly spaced pieces stand for each file, since a
+/// state's terabytes cannot be read at every start.
+const BUDGET: u64 = 256 << 20;
+const PIECE: u64 = 8 << 10;
+/// The parts of a shapefile that hold its fields, CRS and encoding.
+const SHAPEFILE_PARTS: [&str; 6] = ["dbf", "prj", "cpg", "DBF", "PRJ", "CPG"];
+
+/// One digest of a source's files, with a shapefile's other parts and a folder's contents. A remote
+/// file adds nothing, so add something of what was read from it.
+pub fn digest_files(paths: &[PathBuf]) -> [u8; 32] {
+    let files: Vec<PathBuf> = paths.iter().flat_map(|path| parts(path)).collect();
+    let prints = files.iter().filter_map(|file| Fingerprint::of(file, files.len()));
+    let mut digests: Vec<[u8; 32]> = prints.map(|print| print.digest).collect();
+    digests.sort_unstable();
+    Sha256::digest(digests.concat()).into()
+}
+
+fn parts(path: &Path) -> Vec<PathBuf> {
+    if let Ok(entries) = std::fs::read_dir(path) {
+        return entries.flatten().map(|entry| entry.path()).filter(|file| file.is_file()).collect();
+    }
+    let is_shapefile = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp"));
+    let others = SHAPEFILE_PARTS.iter().filter(|_| is_shapefile).map(|part| path.with_extension(part));
+    others.filter(|part| part.is_file()).chain([path.to_owned()]).collect()
+}
+
+/// What a file held when it was loaded.
+#[derive(Debug, Clone)]
+pub struct Fingerprint {
+    pub digest: [u8; 32],
+    among: usize,
+    stamp: Option<(u64, SystemTime)>,
+}
+
+impl Fingerprint {
+    /// Of a file on disk, in an archive on disk or in memory, that is one `among` a source's files.
+    pub fn of(path: &Path, among: usize) -> Option<Self> {
+        if path.starts_with("/vsimem") {
+            let digest = gdal::vsi::call_on_mem_file_bytes(path, |bytes| Sha256::digest(bytes).into());
+            return Some(Self { digest: digest.ok()?, among, stamp: None });
+        }
+        let file = on_disk(path)?;
+        let stamp = stamp(&file);
+        Some(Self { digest: hash(&file, BUDGET / among.max(1) as u64).ok()?, among, stamp })
+    }
+
+    /// Whether the file still holds the same.
+    pub fn matches(&self, path: &Path) -> bool {
+        on_disk(path).and_then(|file| stamp(&file)) == self.stamp
+            || Self::of(path, self.among).is_some_and(|now| now.digest == self.digest)
+    }
+}
+
+/// The file itself, or the archive that holds it.
+fn on_disk(path: &Path) -> Option<PathBuf> {
+    let text = path.to_string_lossy();
+    let archived = ["/vsizip/", "/vsigzip/", "/vsitar/"].iter().find_map(|prefix| text.strip_prefix(prefix));
+    archived.map_or(path, Path::new).ancestors().find(|file| file.is_file()).map(Path::to_owned)
+}
+
+fn stamp(file: &Path) -> Option<(u64, SystemTime)> {
+    let metadata = file.metadata().ok()?;
+    Some((metadata.len(), metadata.modified().ok()?))
+}
+
+fn hash(path: &Path, budget: u64) -> io::Result<[u8; 32]> {
+    let mut file = File::open(path)?;
+    let length = file.metadata()?.len();
+    let mut hasher = Sha256::new().chain_update(length.to_le_bytes());
+    let pieces = length.div_ceil(PIECE).min((budget / PIECE).max(3));
+    let whole = pieces * PIECE >= length;
+    let mut buffer = [0; PIECE as usize];
+    for piece in 0..pieces {
+        let start = if whole { piece * PIECE } else { (length - PIECE) * piece / (pieces - 1) };
+        let buffer = &mut buffer[..PIECE.min(length - start) as usize];
+        file.seek(SeekFrom::Start(start))?;
+        file.read_exact(buffer)?;
+        hasher.update(buffer);
+    }
+    Ok(hasher.finalize().into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_digest_follows_contents_and_not_names() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |name: &str, bytes: &[u8]| {
+            std::fs::write(folder.path().join(name), bytes).unwrap();
+            digest_files(&[folder.path().join(name)])
+        };
+        let mut bytes = vec![7; 100_001];
+        let first = write("a.shp", &bytes);
+        assert_eq!(write("b.shp", &bytes), first);
+        write("b.dbf", b"fields");
+        assert_ne!(write("b.shp", &bytes), first);
+        bytes[54_321] = 8;
+        assert_ne!(write("a.shp", &bytes), first);
+    }
+
+    #[test]
+    fn past_the_budget_the_last_byte_still_counts() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let mut bytes = vec![7; 100_001];
+        std::fs::write(&file, &bytes).unwrap();
+        let before = hash(file.path(), 0).unwrap();
+        bytes[100_000] = 8;
+        std::fs::write(&file, &bytes).unwrap();
+        assert_ne!(hash(file.path(), 0).unwrap(), before);
+    }
+}
