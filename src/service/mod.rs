@@ -1,28 +1,42 @@
 //! `zgate serve`: the HTTP API and the inline proxies.
 
+pub mod api;
+mod audit;
+mod config;
+mod enrich;
+mod gateway;
 pub mod held;
 pub mod legacy;
+mod lifecycle;
+mod link;
+mod log;
+mod metrics;
+mod net;
 pub mod page;
+mod plan;
+mod reload;
+mod spool;
 
-#[derive(Debug, Clone, Default, serde::Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct HttpConfig {}
+pub use config::{AuditConfig, HttpConfig, LogConfig, ServiceConfig};
+pub use enrich::Pass;
+pub use gateway::Gateway;
+pub use lifecycle::serve;
+pub use link::{Link, LinkSpec};
+pub use net::{AccessConfig, Stream, TlsConfig, Upstream, UpstreamTlsConfig};
+pub use plan::check;
 
-#[derive(Debug, Clone, Default, serde::Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct AuditConfig {}
-
-#[derive(Debug, Clone, Default, serde::Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct LogConfig {}
-
-#[derive(Debug, Clone, Default, serde::Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct ServiceConfig {}
-
-/// What every listener shares.
-pub struct Gateway {}
-
+/// Why the service cannot start or reload. The message names the cause and the fix.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct StartError(pub String);
+
+impl From<crate::config::ConfigError> for StartError {
+    fn from(error: crate::config::ConfigError) -> Self {
+        Self(error.0)
+    }
+}
+
+/// Locks past poison: a caught panic must not fail every later call.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,0 +1,151 @@
+//! The one fail-open path that every proxy takes. Whatever goes wrong, the caller gets `None` in
+//! time and forwards the original.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Instant;
+
+use tokio::time::timeout_at;
+
+use super::Link;
+use super::audit::{Entry, Subject};
+use super::metrics::Verdict;
+use crate::formats::DecodeError;
+use crate::location::{Answer, Feed, Fix, Original, Outcome};
+
+/// Why a message goes on as it came. The name is a metric's label.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Pass(pub &'static str);
+
+impl Pass {
+    pub const UNREADABLE: Self = Self("unreadable");
+    pub const NO_LOCATION: Self = Self("no-location");
+    pub const TOO_LARGE: Self = Self("too-large");
+    pub const NOTHING_TO_ADD: Self = Self("nothing-to-add");
+    pub const DOES_NOT_FIT: Self = Self("does-not-fit");
+    pub const NO_DATA: Self = Self("no-data");
+    pub const DEADLINE: Self = Self("deadline");
+    pub const OVERLOADED: Self = Self("overloaded");
+    pub const PANIC: Self = Self("panic");
+
+    pub(super) const COMMON: [Self; 9] = [
+        Self::UNREADABLE,
+        Self::NO_LOCATION,
+        Self::TOO_LARGE,
+        Self::NOTHING_TO_ADD,
+        Self::DOES_NOT_FIT,
+        Self::NO_DATA,
+        Self::DEADLINE,
+        Self::OVERLOADED,
+        Self::PANIC,
+    ];
+}
+
+impl From<DecodeError> for Pass {
+    fn from(error: DecodeError) -> Self {
+        [Self::NO_LOCATION, Self::TOO_LARGE]
+            .into_iter()
+            .find(|pass| pass.0 == error.code())
+            .unwrap_or(Self::UNREADABLE)
+    }
+}
+
+impl Link {
+    /// Decodes, resolves and encodes one message. `None` means: send the original.
+    pub async fn enrich<T>(
+        &self,
+        original: &Original,
+        decode: impl FnOnce() -> Result<Fix, Pass>,
+        encode: impl FnOnce(&Fix, &Answer) -> Result<T, Pass>,
+    ) -> Option<T> {
+        let started = Instant::now();
+        let settings = self.settings.load_full();
+        let resolved = match contained(decode) {
+            Ok(fix) => {
+                let deadline = started + settings.deadline;
+                self.resolve(&fix, &settings.feed, deadline).await.map(|answer| (fix, answer))
+            }
+            Err(pass) => Err(pass),
+        };
+        let output = match resolved {
+            Ok((fix, mut answer)) => {
+                let output = contained(|| encode(&fix, &answer));
+                let verdict = match (&output, answer.outcome()) {
+                    (Ok(_), outcome) | (Err(Pass::NOTHING_TO_ADD), outcome @ Outcome::NoHeight(_)) => {
+                        Verdict::Answered(outcome)
+                    }
+                    (Err(pass), _) => Verdict::Passed(*pass),
+                };
+                answer.original = original.clone();
+                self.record(verdict, answer);
+                output.ok()
+            }
+            Err(pass) => {
+                self.record_unanswered(pass, original);
+                None
+            }
+        };
+        self.metrics.latency.observe(started.elapsed().as_secs_f64());
+        output.filter(|_| !settings.shadow)
+    }
+
+    /// Counts a location message that goes on without an attempt at enrichment.
+    pub fn pass(&self, pass: Pass) {
+        self.metrics.count(Verdict::Passed(pass));
+    }
+
+    /// Answers from memory if it can, and otherwise on a thread that may read files.
+    pub(super) async fn resolve(&self, fix: &Fix, feed: &Feed, deadline: Instant) -> Result<Answer, Pass> {
+        let site = {
+            let snapshot = self.gateway.snapshot.load();
+            let site = snapshot.site.as_ref().ok_or(Pass::NO_DATA)?;
+            if let Some(answer) = contained(|| Ok(site.resolve_cached(fix, feed)))? {
+                return Ok(answer);
+            }
+            Arc::clone(site)
+        };
+        let turn = timeout_at(deadline.into(), Arc::clone(&self.readers).acquire_owned()).await;
+        let Ok(Ok(turn)) = turn else { return Err(Pass::OVERLOADED) };
+        let (fix, feed) = (fix.clone(), feed.clone());
+        // A read that outlasts the deadline goes on, so that the caller's next fix finds it cached.
+        let read = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            site.resolve(&fix, &feed)
+        });
+        timeout_at(deadline.into(), read).await.map_err(|_| Pass::DEADLINE)?.map_err(|_| Pass::PANIC)
+    }
+
+    pub(super) fn record(&self, verdict: Verdict, answer: Answer) {
+        if let Some(height) = &answer.height {
+            self.metrics.heights.observe(height.value);
+        }
+        self.count_and_audit(verdict, || Subject::Answered(Box::new(answer)));
+    }
+
+    fn record_unanswered(&self, pass: Pass, original: &Original) {
+        self.count_and_audit(Verdict::Passed(pass), || Subject::Unanswered {
+            original: original.clone(),
+            data_version: self.gateway.snapshot.load().site.as_ref().map(|site| site.data_version.clone()),
+        });
+    }
+
+    fn count_and_audit(&self, verdict: Verdict, subject: impl FnOnce() -> Subject) {
+        self.metrics.count(verdict);
+        if let Some(audit) = &self.gateway.audit {
+            let (outcome, reason) = verdict.names();
+            audit.record(Entry {
+                time: jiff::Timestamp::now(),
+                feed: Arc::clone(&self.name),
+                outcome,
+                reason,
+                shadow: self.is_shadow(),
+                subject: subject(),
+            });
+        }
+    }
+}
+
+/// Runs one step, turning a panic into a reason.
+fn contained<T>(step: impl FnOnce() -> Result<T, Pass>) -> Result<T, Pass> {
+    catch_unwind(AssertUnwindSafe(step)).unwrap_or(Err(Pass::PANIC))
+}

@@ -1,0 +1,87 @@
+//! What every listener shares.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, Weak};
+
+use arc_swap::ArcSwap;
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+use tokio_util::task::TaskTracker;
+
+use super::audit::Audit;
+use super::metrics::Metrics;
+use super::reload::Reloader;
+use super::{Link, StartError};
+use crate::config::Config;
+use crate::resolve::Site;
+
+/// Threads that may wait on files at once. The API has its own, so that it cannot take the
+/// proxies'. Together they stay under the runtime's limit of 512.
+const PROXY_READERS: usize = 256;
+const API_READERS: usize = 128;
+
+/// A config and its data. A reload swaps the two together.
+pub struct Snapshot {
+    pub config: Config,
+    /// Absent while the data cannot be used.
+    pub site: Option<Arc<Site>>,
+}
+
+pub struct Gateway {
+    pub(super) snapshot: ArcSwap<Snapshot>,
+    pub(super) metrics: Metrics,
+    pub(super) audit: Option<Audit>,
+    pub(super) links: Mutex<Vec<Weak<Link>>>,
+    pub(super) reloader: Reloader,
+    pub(super) proxy_readers: Arc<Semaphore>,
+    pub(super) api_readers: Arc<Semaphore>,
+    pub(super) bulk: super::api::Bulk,
+    pub(super) tasks: TaskTracker,
+    pub(super) stop: CancellationToken,
+    draining: AtomicBool,
+}
+
+impl Gateway {
+    /// A gateway with no data yet.
+    pub(super) fn new(config: Config, reloader: Reloader) -> Result<Arc<Self>, StartError> {
+        let metrics =
+            Metrics::new().map_err(|error| StartError(format!("cannot set up metrics: {error}")))?;
+        let audit = config.audit.as_ref().map(|audit| Audit::start(config.base.join(&audit.path), &metrics));
+        Ok(Arc::new(Self {
+            snapshot: ArcSwap::from_pointee(Snapshot { config, site: None }),
+            metrics,
+            audit,
+            links: Mutex::default(),
+            reloader,
+            proxy_readers: Arc::new(Semaphore::new(PROXY_READERS)),
+            api_readers: Arc::new(Semaphore::new(API_READERS)),
+            bulk: super::api::Bulk::default(),
+            tasks: TaskTracker::new(),
+            stop: CancellationToken::new(),
+            draining: AtomicBool::new(false),
+        }))
+    }
+
+    pub fn snapshot(&self) -> Arc<Snapshot> {
+        self.snapshot.load_full()
+    }
+
+    /// Puts a config and its data in service, and returns what they replace.
+    pub(super) fn install(&self, config: Config, site: Site) -> Arc<Snapshot> {
+        tracing::info!(data_version = &*site.data_version, findings = site.findings().len(), "data loaded");
+        self.metrics.data_info.reset();
+        self.metrics.data_info.with_label_values(&[&*site.data_version]).set(1.0);
+        let old = self.snapshot.swap(Arc::new(Snapshot { config, site: Some(Arc::new(site)) }));
+        self.metrics.data_loaded.set(1);
+        self.metrics.data_loaded_at.set(jiff::Timestamp::now().as_second());
+        old
+    }
+
+    pub(super) fn start_draining(&self) {
+        self.draining.store(true, Ordering::Relaxed);
+    }
+
+    pub(super) fn is_draining(&self) -> bool {
+        self.draining.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,32 @@
+//! Sockets and TLS, for listeners and upstreams alike.
+
+mod access;
+mod http;
+mod listener;
+mod proxy_protocol;
+mod seats;
+mod tls;
+mod upstream;
+
+use std::time::Duration;
+
+use socket2::{SockRef, TcpKeepalive};
+use tokio::net::TcpStream;
+
+pub use access::{AccessConfig, Refusal};
+pub use tls::{ClientTls, ServerTls, TlsConfig, UpstreamTlsConfig};
+pub use upstream::{HttpClient, Upstream, http_client};
+
+/// A connection, with or without TLS.
+pub type Stream = tokio_util::either::Either<TcpStream, Box<tokio_rustls::TlsStream<TcpStream>>>;
+
+/// The silence after which the kernel asks whether the peer is still there.
+const KEEPALIVE: Duration = Duration::from_secs(30);
+
+/// Sends small frames at once, and notices a peer that has vanished.
+fn tune(stream: &TcpStream) {
+    // These fail only on a connection that is closed already, as its first read will show.
+    let _ = stream.set_nodelay(true);
+    let probes = TcpKeepalive::new().with_time(KEEPALIVE).with_interval(KEEPALIVE / 6).with_retries(6);
+    let _ = SockRef::from(stream).set_tcp_keepalive(&probes);
+}

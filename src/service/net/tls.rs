@@ -1,0 +1,183 @@
+//! Certificates and keys, from PEM files to rustls configs.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rustls::client::WantsClientCert;
+use rustls::crypto::CryptoProvider;
+use rustls::pki_types::pem::{self, PemObject};
+use rustls::pki_types::{CertificateDer, PrivateKeyDer, ServerName};
+use rustls::server::WebPkiClientVerifier;
+use rustls::{ClientConfig, ConfigBuilder, RootCertStore, ServerConfig};
+use serde::Deserialize;
+use tokio_rustls::TlsAcceptor;
+
+use crate::formats::text;
+
+/// A listener's `tls` table.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct TlsConfig {
+    /// The chain, with the server's own certificate first.
+    pub certificate: PathBuf,
+    pub key: PathBuf,
+    /// Requires a client certificate signed by one of these.
+    pub client_ca: Option<PathBuf>,
+}
+
+impl TlsConfig {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.certificate, &self.key].into_iter().chain(&self.client_ca)
+    }
+}
+
+/// A link's `upstream_tls` table.
+#[derive(Debug, Clone, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct UpstreamTlsConfig {
+    /// Trusted in place of the system's authorities.
+    pub ca: Option<PathBuf>,
+    pub certificate: Option<PathBuf>,
+    pub key: Option<PathBuf>,
+    /// The name in the upstream's certificate, where that is not its host.
+    pub server_name: Option<String>,
+}
+
+impl UpstreamTlsConfig {
+    pub fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.ca, &self.certificate, &self.key].into_iter().flatten()
+    }
+}
+
+pub struct ServerTls {
+    pub acceptor: TlsAcceptor,
+    /// Seconds since 1970.
+    pub expires: i64,
+}
+
+impl ServerTls {
+    pub fn load(config: &TlsConfig, base: &Path) -> Result<Self, String> {
+        let identity = Identity::load(&base.join(&config.certificate), &base.join(&config.key))?;
+        let clients = match &config.client_ca {
+            Some(path) => {
+                WebPkiClientVerifier::builder_with_provider(authorities(&base.join(path))?.into(), provider())
+                    .build()
+                    .map_err(|error| format!("{}: {error}", path.display()))?
+            }
+            None => WebPkiClientVerifier::no_client_auth(),
+        };
+        let server = ServerConfig::builder_with_provider(provider())
+            .with_safe_default_protocol_versions()
+            .map_err(|error| error.to_string())?
+            .with_client_cert_verifier(clients)
+            .with_single_cert(identity.chain, identity.key)
+            .map_err(|error| mismatch(&config.key, &error))?;
+        Ok(Self { acceptor: Arc::new(server).into(), expires: identity.expires })
+    }
+}
+
+pub struct ClientTls {
+    pub config: Arc<ClientConfig>,
+    pub server_name: Option<ServerName<'static>>,
+    /// Of the client certificate, in seconds since 1970.
+    pub expires: Option<i64>,
+}
+
+impl ClientTls {
+    pub fn load(config: &UpstreamTlsConfig, base: &Path) -> Result<Self, String> {
+        let roots =
+            config.ca.as_ref().map_or_else(system_authorities, |path| authorities(&base.join(path)))?;
+        let builder = trusting(roots)?;
+        let (client, expires) = match (&config.certificate, &config.key) {
+            (Some(certificate), Some(key)) => {
+                let identity = Identity::load(&base.join(certificate), &base.join(key))?;
+                let client = builder.with_client_auth_cert(identity.chain, identity.key);
+                (client.map_err(|error| mismatch(key, &error))?, Some(identity.expires))
+            }
+            (None, None) => (builder.with_no_client_auth(), None),
+            _ => return Err("upstream_tls takes both certificate and key, or neither".into()),
+        };
+        let server_name = config.server_name.clone().map(ServerName::try_from).transpose();
+        let server_name =
+            server_name.map_err(|_| "upstream_tls.server_name must be a host name or an address")?;
+        Ok(Self { config: Arc::new(client), server_name, expires })
+    }
+}
+
+/// For a client that never needs TLS.
+pub(super) fn trusting_nobody() -> Result<ClientConfig, String> {
+    Ok(trusting(RootCertStore::empty())?.with_no_client_auth())
+}
+
+fn trusting(roots: RootCertStore) -> Result<ConfigBuilder<ClientConfig, WantsClientCert>, String> {
+    let builder = ClientConfig::builder_with_provider(provider()).with_safe_default_protocol_versions();
+    Ok(builder.map_err(|error| error.to_string())?.with_root_certificates(roots))
+}
+
+fn provider() -> Arc<CryptoProvider> {
+    Arc::new(rustls::crypto::ring::default_provider())
+}
+
+struct Identity {
+    chain: Vec<CertificateDer<'static>>,
+    key: PrivateKeyDer<'static>,
+    expires: i64,
+}
+
+impl Identity {
+    fn load(certificate: &Path, key: &Path) -> Result<Self, String> {
+        let chain = certificates(certificate)?;
+        let mut expires = i64::MAX;
+        for link in &chain {
+            let (_, parsed) = x509_parser::parse_x509_certificate(link)
+                .map_err(|error| format!("{} holds a broken certificate: {error}", certificate.display()))?;
+            expires = expires.min(parsed.validity().not_after.timestamp());
+        }
+        let key = PrivateKeyDer::from_pem_slice(read(key)?.as_bytes())
+            .map_err(|error| not_pem(key, "private key without a passphrase", &error))?;
+        Ok(Self { chain, key, expires })
+    }
+}
+
+fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, String> {
+    CertificateDer::pem_slice_iter(read(path)?.as_bytes())
+        .collect::<Result<Vec<_>, _>>()
+        .and_then(|found| if found.is_empty() { Err(pem::Error::NoItemsFound) } else { Ok(found) })
+        .map_err(|error| not_pem(path, "certificate", &error))
+}
+
+fn authorities(path: &Path) -> Result<RootCertStore, String> {
+    let mut roots = RootCertStore::empty();
+    for certificate in certificates(path)? {
+        roots.add(certificate).map_err(|error| format!("{}: {error}", path.display()))?;
+    }
+    Ok(roots)
+}
+
+fn system_authorities() -> Result<RootCertStore, String> {
+    let mut roots = RootCertStore::empty();
+    roots.add_parsable_certificates(rustls_native_certs::load_native_certs().certs);
+    if roots.is_empty() {
+        return Err("this system trusts no authority; set upstream_tls.ca, or install ca-certificates".into());
+    }
+    Ok(roots)
+}
+
+fn read(path: &Path) -> Result<String, String> {
+    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
+    Ok(text::decode(&bytes).into_owned())
+}
+
+fn not_pem(path: &Path, wanted: &str, error: &pem::Error) -> String {
+    // The other errors quote the file, which may be a key.
+    let cause = if matches!(error, pem::Error::NoItemsFound) {
+        "holds no"
+    } else {
+        "is cut short, or holds a broken"
+    };
+    format!("{} {cause} {wanted} in PEM form; openssl converts DER and PKCS #12 files", path.display())
+}
+
+fn mismatch(key: &Path, error: &rustls::Error) -> String {
+    format!("{} cannot be used with its certificate ({error}); check that they are a pair", key.display())
+}
