@@ -17,7 +17,7 @@ use crate::geodesy::{Geodesy, GeodesyConfig};
 use crate::gis::DataError;
 use crate::location::{DisplayUnit, Feed};
 use crate::resolve::Site;
-use crate::service::held::HeldConfig;
+use crate::service::held::{HeldConfig, SipConfig};
 use crate::service::legacy::{AliLinkConfig, E2Config, SpillConfig};
 use crate::service::page::ImageryConfig;
 use crate::service::{AuditConfig, HttpConfig, LogConfig, ServiceConfig};
@@ -69,6 +69,7 @@ pub struct Config {
     pub log: LogConfig,
     pub audit: Option<AuditConfig>,
     pub held: Vec<HeldConfig>,
+    pub sip: Vec<SipConfig>,
     pub ali: Vec<AliLinkConfig>,
     pub spill: Vec<SpillConfig>,
     pub e2: Vec<E2Config>,
