@@ -8,7 +8,9 @@ use crate::location::{Answer, DisplayUnit, Fix, Format};
 /// The `[records]` section: labels agreed locally, class codes.
 #[derive(Debug, Clone, Default, serde::Deserialize)]
 #[serde(deny_unknown_fields, default)]
-pub struct RecordsConfig {}
+pub struct RecordsConfig {
+    pub shapes: super::gad::ShapeCoding,
+}
 
 #[derive(Debug, Clone)]
 pub struct Layout {}

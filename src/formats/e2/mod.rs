@@ -1,6 +1,5 @@
-use crate::formats::DecodeError;
-use crate::location::Fix;
+//! E2, the interface between an ALI system and a carrier's positioning centre (MPC).
 
-pub fn decode_position(_octets: &[u8]) -> Result<Fix, DecodeError> {
-    todo!()
-}
+mod position;
+
+pub use position::{decode_position, encode_position, is_position};

@@ -1,6 +1,0 @@
-use crate::formats::DecodeError;
-use crate::location::Fix;
-
-pub fn decode(_octets: &[u8]) -> Result<Fix, DecodeError> {
-    todo!()
-}
