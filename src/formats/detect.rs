@@ -2,7 +2,7 @@
 
 use super::fields::FieldColumns;
 use super::table::{self, Table};
-use super::{DecodeError, Options, ali, hex, pidf, text};
+use super::{DecodeError, Options, ali, e2, gad, hex, pidf, text};
 use crate::location::Format;
 
 pub const HEAD: usize = 8 << 10;
@@ -28,7 +28,7 @@ pub fn detect(head: &[u8], options: &Options) -> Result<Format, DecodeError> {
     }
     let values: Vec<_> = lines().filter_map(|line| hex::octets(line.as_bytes()).ok()).collect();
     let count = |is_one: fn(&[u8]) -> bool| values.iter().filter(|octets| is_one(octets)).count();
-    match (count(|_| false), count(|_| false)) {
+    match (count(e2::is_position), count(gad::is_shape)) {
         (e2, gad) if e2 > gad => Ok(Format::E2),
         (e2, gad) if gad > e2 => Ok(Format::Gad),
         _ if !values.is_empty() => Err(DecodeError::unknown_format(

@@ -42,13 +42,14 @@ pub struct Encoded {
 
 /// Decodes one record. `None` for one that is no location by design, such as a file's header.
 pub fn decode(format: Format, record: Bytes, options: &Options) -> Result<Option<Fix>, DecodeError> {
+    let shapes = &options.ali.records.shapes;
     let from_hex = |fix: Fix| Fix { original: Original::new(format, record.clone()), ..fix };
     Ok(Some(match format {
         Format::Json => json::decode(record, options)?,
         Format::Query => json::decode_query(&text::decode(&record))?,
         Format::Pidf => pidf::decode(record)?,
-        Format::E2 => from_hex(e2::decode_position(&hex::octets(&record)?)?),
-        Format::Gad => from_hex(gad::decode(&hex::octets(&record)?)?),
+        Format::E2 => from_hex(e2::decode_position(&hex::octets(&record)?, shapes)?),
+        Format::Gad => from_hex(gad::decode(&hex::octets(&record)?, shapes)?),
         Format::Ali31 | Format::Ali21 | Format::Screen => return ali::decode(format, record, &options.ali),
         Format::Csv => {
             return Err(DecodeError::unsupported(
@@ -70,7 +71,9 @@ pub fn encode(format: Format, fix: &Fix, answer: &Answer, options: &Options) -> 
         Format::Ali31 | Format::Ali21 | Format::Screen => {
             return ali::encode(format, fix, answer, &options.ali);
         }
-        Format::E2 | Format::Gad => todo!(),
+        Format::E2 | Format::Gad if fix.original.format == format => bytes.extend(&fix.original.bytes),
+        Format::E2 => return as_hex(e2::encode_position(fix, answer, &options.ali.records.shapes)),
+        Format::Gad => return as_hex(gad::encode(fix, answer, &options.ali.records.shapes)),
     }
     Encoded { bytes, warnings: Vec::new() }
 }
@@ -88,6 +91,10 @@ pub fn encode_unreadable(format: Format, unreadable: &json::Unreadable) -> Vec<u
         ),
     }
     bytes
+}
+
+fn as_hex(octets: Encoded) -> Encoded {
+    Encoded { bytes: ::hex::encode(&octets.bytes).into(), ..octets }
 }
 
 fn output_only() -> DecodeError {
