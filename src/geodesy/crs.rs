@@ -69,7 +69,7 @@ impl Crs {
         })?;
         let own_frame = Frame::of_datum(datum);
         let (frame, degrees) = match own_frame {
-            Some(frame) => (frame, parts.geographic().to_string()),
+            Some(frame) => (frame, parts.degrees()),
             None if is_nad27(datum) => return Err(nad27_refusal()),
             None if parts.is_european() => (Frame::Etrs89, "EPSG:4258".into()),
             None => (Frame::Wgs84, "EPSG:4326".into()),
@@ -123,7 +123,7 @@ impl Crs {
             let [longitude, latitude] = *point;
             let [east, north, _] = self.0.frame.shift(LatLon { latitude, longitude }, self.0.epoch);
             // Grids of the whole globe reach half a cell past the poles, and some run from 0 to 360.
-            let on_earth = latitude.abs() <= 91.0 && longitude.abs() <= 361.0;
+            let on_earth = latitude.abs() <= 91.0 && longitude.abs() <= 370.0;
             *point =
                 if on_earth { [longitude + sign * east, latitude + sign * north] } else { [f64::NAN; 2] };
         }
@@ -188,6 +188,13 @@ impl Parts {
 
     fn geographic(&self) -> &Value {
         self.horizontal.get("base_crs").unwrap_or(&self.horizontal)
+    }
+
+    /// The geographic CRS as a definition of its own. As a base it may lack its type.
+    fn degrees(&self) -> String {
+        let mut crs = self.geographic().as_object().cloned().unwrap_or_default();
+        crs.entry("type").or_insert("GeographicCRS".into());
+        Value::Object(crs).to_string()
     }
 
     fn geodetic_datum(&self) -> Option<&str> {

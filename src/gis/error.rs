@@ -8,6 +8,6 @@ pub struct DataError(pub String);
 impl DataError {
     /// Names the file that the error is about.
     pub fn in_file(self, path: &Path) -> Self {
-        Self(format!("{}: {}", path.display(), self.0))
+        Self(format!("{}: {}", super::shown(path), self.0))
     }
 }

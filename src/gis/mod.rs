@@ -11,7 +11,7 @@ pub mod vector;
 
 pub use digest::{Fingerprint, digest_files};
 pub use error::DataError;
-pub use files::expand;
+pub use files::{expand, has_extension, is_remote, list, shown};
 pub use finding::{Finding, Severity};
 pub use freshness::{Freshness, SourceDate, WhenStale};
 pub use setup::prepare_gdal;

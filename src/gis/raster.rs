@@ -32,8 +32,8 @@ impl Raster {
     pub fn open(path: &Path) -> Result<Self, String> {
         super::prepare_gdal();
         let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
-        let dataset =
-            Dataset::open_ex(path, DatasetOptions { open_flags, ..Default::default() }).map_err(cause)?;
+        let dataset = Dataset::open_ex(path, DatasetOptions { open_flags, ..Default::default() })
+            .map_err(|error| cause(error).replace(&*path.to_string_lossy(), "the file"))?;
         if dataset.raster_count() == 0 || dataset.raster_size().0 == 0 || dataset.raster_size().1 == 0 {
             return Err("it holds no grid of values".into());
         }
