@@ -43,6 +43,12 @@ impl Pass {
 
 impl From<DecodeError> for Pass {
     fn from(error: DecodeError) -> Self {
+        Self::from(&error)
+    }
+}
+
+impl From<&DecodeError> for Pass {
+    fn from(error: &DecodeError) -> Self {
         [Self::NO_LOCATION, Self::TOO_LARGE]
             .into_iter()
             .find(|pass| pass.0 == error.code())
@@ -77,7 +83,7 @@ impl Link {
                     (Err(pass), _) => Verdict::Passed(*pass),
                 };
                 answer.original = original.clone();
-                self.record(verdict, answer);
+                self.record(verdict, &answer);
                 output.ok()
             }
             Err(pass) => {
@@ -104,25 +110,34 @@ impl Link {
             }
             Arc::clone(site)
         };
-        let turn = timeout_at(deadline.into(), Arc::clone(&self.readers).acquire_owned()).await;
-        let Ok(Ok(turn)) = turn else { return Err(Pass::OVERLOADED) };
         let (fix, feed) = (fix.clone(), feed.clone());
-        // A read that outlasts the deadline goes on, so that the caller's next fix finds it cached.
-        let read = tokio::task::spawn_blocking(move || {
-            let _turn = turn;
-            site.resolve(&fix, &feed)
-        });
-        timeout_at(deadline.into(), read).await.map_err(|_| Pass::DEADLINE)?.map_err(|_| Pass::PANIC)
+        self.read(deadline, move || site.resolve(&fix, &feed)).await
     }
 
-    pub(super) fn record(&self, verdict: Verdict, answer: Answer) {
+    /// Runs short work that may wait on a file. Work that outlasts the deadline goes on, so that
+    /// the caller's next fix finds its data cached.
+    pub(super) async fn read<T: Send + 'static>(
+        &self,
+        deadline: Instant,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, Pass> {
+        let turn = timeout_at(deadline.into(), Arc::clone(&self.readers).acquire_owned()).await;
+        let Ok(Ok(turn)) = turn else { return Err(Pass::OVERLOADED) };
+        let job = tokio::task::spawn_blocking(move || {
+            let _turn = turn;
+            work()
+        });
+        timeout_at(deadline.into(), job).await.map_err(|_| Pass::DEADLINE)?.map_err(|_| Pass::PANIC)
+    }
+
+    pub(super) fn record(&self, verdict: Verdict, answer: &Answer) {
         if let Some(height) = &answer.height {
             self.metrics.heights.observe(height.value);
         }
-        self.count_and_audit(verdict, || Subject::Answered(Box::new(answer)));
+        self.count_and_audit(verdict, || Subject::Answered(Box::new(answer.clone())));
     }
 
-    fn record_unanswered(&self, pass: Pass, original: &Original) {
+    pub(super) fn record_unanswered(&self, pass: Pass, original: &Original) {
         self.count_and_audit(Verdict::Passed(pass), || Subject::Unanswered {
             original: original.clone(),
             data_version: self.gateway.snapshot.load().site.as_ref().map(|site| site.data_version.clone()),

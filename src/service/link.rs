@@ -100,7 +100,7 @@ impl Gateway {
         let readers = if spec.kind == api::SECTION { &self.api_readers } else { &self.proxy_readers };
         let link = Arc::new(Link {
             settings: ArcSwap::from_pointee(Settings::load(spec, &self.snapshot().config)?),
-            metrics: FeedMetrics::new(&self.metrics, &name, spec.reasons),
+            metrics: FeedMetrics::new(&self.metrics, &name, spec),
             readers: Arc::clone(readers),
             gateway: Arc::clone(self),
             name,

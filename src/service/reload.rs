@@ -24,6 +24,8 @@ pub struct Reloader {
     /// The API's address from the command line, which outranks the file's.
     listen: Option<SocketAddr>,
     parts: Mutex<Vec<Part>>,
+    /// Where reloads wait their turn without taking a thread.
+    queue: tokio::sync::Mutex<()>,
     /// Held while data loads, so that only one new copy is ever in memory.
     loading: Mutex<()>,
     /// Held while settings are swapped.
@@ -32,7 +34,13 @@ pub struct Reloader {
 
 impl Reloader {
     pub fn new(listen: Option<SocketAddr>) -> Self {
-        Self { listen, parts: Mutex::default(), loading: Mutex::default(), swapping: Mutex::default() }
+        Self {
+            listen,
+            parts: Mutex::default(),
+            queue: tokio::sync::Mutex::default(),
+            loading: Mutex::default(),
+            swapping: Mutex::default(),
+        }
     }
 
     pub fn adjust(&self, mut config: Config) -> Config {
@@ -41,7 +49,6 @@ impl Reloader {
     }
 }
 
-/// These read files, so they never run on an async thread once the listeners are open.
 impl Gateway {
     /// Something made from the config, now and again at each reload.
     pub fn reloadable<T: Send + Sync + 'static>(
@@ -67,20 +74,27 @@ impl Gateway {
         Ok(())
     }
 
-    /// Reads the config and all that it names again, and returns the data version.
-    pub(super) fn reload(&self) -> Result<Arc<str>, StartError> {
+    /// Reads the config and all that it names again, on another thread.
+    pub(super) async fn reload(self: &Arc<Self>) -> Result<(), StartError> {
+        let _turn = self.reloader.queue.lock().await;
+        let gateway = Arc::clone(self);
+        let reload = tokio::task::spawn_blocking(move || gateway.reload_and_report());
+        reload.await.unwrap_or_else(|_| Err(StartError("a bug stopped the reload; please report it".into())))
+    }
+
+    fn reload_and_report(&self) -> Result<(), StartError> {
         let _loading = lock(&self.reloader.loading);
         let result = self.swap_all();
         self.metrics.reload_failed.set(result.is_err().into());
         self.metrics.reloads.with_label_values(&[if result.is_ok() { "ok" } else { "failed" }]).inc();
         match &result {
-            Ok(_) => tracing::info!("reloaded"),
+            Ok(()) => tracing::info!("reloaded"),
             Err(error) => tracing::error!(%error, "the reload failed, so nothing has changed"),
         }
         result
     }
 
-    fn swap_all(&self) -> Result<Arc<str>, StartError> {
+    fn swap_all(&self) -> Result<(), StartError> {
         let config = self.reloader.adjust(Config::load(&self.snapshot().config.origin)?);
         if let Some(what) = plan::needs_restart(&self.snapshot().config, &config) {
             return Err(StartError(format!("{what} has changed, which takes a restart")));
@@ -89,7 +103,6 @@ impl Gateway {
         let parts: Vec<_> =
             lock(&self.reloader.parts).iter().map(|part| part(&config)).collect::<Result<_, _>>()?;
         let site = open_site(&config)?;
-        let version = Arc::clone(&site.data_version);
 
         let swapping = lock(&self.reloader.swapping);
         self.replace_settings(settings);
@@ -101,7 +114,7 @@ impl Gateway {
         while old.as_ref().is_some_and(|site| Arc::strong_count(site) > 1) && started.elapsed() < HANDOVER {
             std::thread::sleep(Duration::from_millis(10));
         }
-        Ok(version)
+        Ok(())
     }
 
     /// When each certificate, key and CA file was last written.

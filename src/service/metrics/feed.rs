@@ -6,8 +6,8 @@ use prometheus::{Histogram, IntCounter, IntCounterVec, IntGauge};
 
 use super::Metrics;
 use crate::location::Outcome;
-use crate::service::Pass;
 use crate::service::net::Refusal;
+use crate::service::{LinkSpec, Pass};
 
 /// What became of a message.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -40,7 +40,8 @@ pub struct FeedMetrics {
 }
 
 impl FeedMetrics {
-    pub fn new(metrics: &Metrics, name: &Arc<str>, own_reasons: &[Pass]) -> Self {
+    pub fn new(metrics: &Metrics, name: &Arc<str>, spec: &LinkSpec) -> Self {
+        metrics.feeds.with_label_values(&[name, spec.kind]).set(1);
         let label = [&**name];
         let mut feed = Self {
             name: Arc::clone(name),
@@ -54,7 +55,7 @@ impl FeedMetrics {
         };
         let outcomes =
             [Outcome::Floor, Outcome::HeightOnly].into_iter().chain(Outcome::REASONS.map(Outcome::NoHeight));
-        let passes = Pass::COMMON.iter().chain(own_reasons).copied().map(Verdict::Passed);
+        let passes = Pass::COMMON.iter().chain(spec.reasons).copied().map(Verdict::Passed);
         feed.known = outcomes
             .map(Verdict::Answered)
             .chain(passes)

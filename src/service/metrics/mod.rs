@@ -22,6 +22,7 @@ pub struct Metrics {
     messages: IntCounterVec,
     latency: HistogramVec,
     heights: HistogramVec,
+    feeds: IntGaugeVec,
     shadow: IntGaugeVec,
     connections: IntGaugeVec,
     refused: IntCounterVec,
@@ -63,6 +64,7 @@ impl Metrics {
             )?,
             latency: new.histograms("added_latency_seconds", "Time spent on a message.", &LATENCY_SECONDS)?,
             heights: new.histograms("height_meters", "Heights above the ground.", &HEIGHT_METRES)?,
+            feeds: new.gauges("feed_info", "Each feed, with its config section.", &["feed", "kind"])?,
             shadow: new.gauges("shadow", "1 while the feed changes no byte.", &["feed"])?,
             connections: new.gauges("connections", "Open connections from clients.", &["feed"])?,
             refused: new.counters(

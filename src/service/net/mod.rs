@@ -29,4 +29,7 @@ fn tune(stream: &TcpStream) {
     let _ = stream.set_nodelay(true);
     let probes = TcpKeepalive::new().with_time(KEEPALIVE).with_interval(KEEPALIVE / 6).with_retries(6);
     let _ = SockRef::from(stream).set_tcp_keepalive(&probes);
+    // Also ends a connection whose peer has stopped reading.
+    #[cfg(target_os = "linux")]
+    let _ = SockRef::from(stream).set_tcp_user_timeout(Some(KEEPALIVE * 2));
 }

@@ -114,6 +114,7 @@ fn trusting(roots: RootCertStore) -> Result<ConfigBuilder<ClientConfig, WantsCli
     Ok(builder.map_err(|error| error.to_string())?.with_root_certificates(roots))
 }
 
+#[expect(deprecated, reason = "ring has no post-quantum key exchange, but builds with only a C compiler")]
 fn provider() -> Arc<CryptoProvider> {
     Arc::new(rustls::crypto::ring::default_provider())
 }
