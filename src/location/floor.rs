@@ -108,7 +108,7 @@ pub struct BridgeEstimate {
 }
 
 /// How closely a derived address places the caller (REQ-003 table 8).
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, ToSchema)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, ToSchema)]
 #[serde(rename_all = "UPPERCASE")]
 pub enum Quality {
     /// An address only.

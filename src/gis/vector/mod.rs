@@ -100,6 +100,7 @@ impl Feature<'_> {
 impl VectorFile {
     /// Opens a file, also inside `.zip` or `.gz`.
     pub fn open(path: &Path) -> Result<Self, DataError> {
+        super::prepare_gdal();
         let name = path.to_string_lossy();
         let lower = name.to_lowercase();
         let wrapper = match path.extension().and_then(|extension| extension.to_str()) {

@@ -1,0 +1,315 @@
+//! The store while it is being filled, and what every importer needs of it.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+use std::sync::Arc;
+
+use rayon::slice::ParallelSliceMut;
+use sha2::{Digest, Sha256};
+
+use super::findings::{Fault, Findings};
+use super::inside::Inside;
+use super::shape::Shape;
+use crate::geodesy::Geodesy;
+use crate::gis::{self, DataError, Freshness};
+use crate::location::{Civic, LatLon};
+use crate::structures::address::{AddressPoint, Subaddress};
+use crate::structures::config::{FileConfig, Sources};
+use crate::structures::index::Index;
+use crate::structures::labels::Labels;
+use crate::structures::store::{Kind, Link, Record, Store};
+use crate::structures::{Source, Storeys, Structures};
+
+/// The file being read.
+pub struct File<'a> {
+    pub path: &'a Path,
+    pub config: &'a FileConfig,
+    pub geodesy: &'a Geodesy,
+}
+
+impl File<'_> {
+    pub fn error(&self, message: impl std::fmt::Display) -> DataError {
+        DataError(format!("{}: {message}", self.path.display()))
+    }
+
+    /// The name up to its first dot.
+    pub fn stem(&self) -> String {
+        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
+        name.split('.').next().unwrap_or_default().to_owned()
+    }
+}
+
+pub struct Builder<'a> {
+    pub store: Store,
+    pub sources: Vec<Source>,
+    pub insides: BTreeMap<usize, Inside>,
+    /// Records that are a `building:part` of whatever outline they lie in.
+    pub loose_parts: Vec<usize>,
+    /// What took each retired record's place.
+    pub successors: HashMap<usize, usize>,
+    /// The footprints' records in the order of their ids, once they are reconciled.
+    pub by_id: Vec<u32>,
+    pub findings: Findings,
+    /// As of the last [`Self::reindex`].
+    pub index: Index,
+    is_index_stale: bool,
+    streets: HashMap<Civic, u32>,
+    file_name: String,
+    digest: Sha256,
+    config: &'a Sources<'a>,
+    geodesy: &'a Geodesy,
+}
+
+impl<'a> Builder<'a> {
+    pub fn new(config: &'a Sources<'a>, geodesy: &'a Arc<Geodesy>) -> Result<Self, DataError> {
+        if !(0.001..=1000.0).contains(&config.floors.open_ground_weight) {
+            return Err(DataError("[floors] open_ground_weight must be from 0.001 to 1000".into()));
+        }
+        let store = Store::default();
+        Ok(Self {
+            index: Index::new(&store),
+            store,
+            sources: Vec::new(),
+            insides: BTreeMap::new(),
+            loose_parts: Vec::new(),
+            successors: HashMap::new(),
+            by_id: Vec::new(),
+            findings: Findings::default(),
+            is_index_stale: false,
+            streets: HashMap::new(),
+            file_name: String::new(),
+            digest: Sha256::new().chain_update(format!("{:?}", config.floors)),
+            config,
+            geodesy,
+        })
+    }
+
+    /// Calls `read` on each file of one config section.
+    pub fn read_source(
+        &mut self,
+        section: &'static str,
+        config: &FileConfig,
+        settings: &str,
+        extensions: &[&str],
+        mut read: impl FnMut(&mut Self, &File) -> Result<(), DataError>,
+    ) -> Result<(), DataError> {
+        if self.sources.len() >= usize::from(u16::MAX) {
+            return Err(DataError(
+                "there are over 65,000 sources of structures; name folders, not files".into(),
+            ));
+        }
+        let freshness = Freshness::new(config.date, config.refresh_days, config.when_stale)?;
+        self.sources.push(Source {
+            section,
+            freshness,
+            bounds: None,
+            datum_sigma: 0.0,
+            name: config.path.clone(),
+            features: 0,
+            labels: self.config.floors.labels.clone(),
+        });
+        let FileConfig { layer, crs, vertical_datum, unit, .. } = config;
+        self.digest.update(format!(
+            "{:?}",
+            (section, layer, crs, vertical_datum, unit, settings, freshness.settings())
+        ));
+        // These two formats are folders.
+        let whole = self.config.base.join(&config.path);
+        let is_one_dataset = whole.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gdb"))
+            || whole.join("level.geojson").is_file();
+        let paths = if is_one_dataset {
+            vec![whole]
+        } else {
+            gis::expand(self.config.base, &config.path, extensions)?
+        };
+        for path in &paths {
+            self.file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+            read(self, &File { path, config, geodesy: self.geodesy })?;
+        }
+        self.digest.update(gis::digest_files(&paths));
+        let features = self.source().features as u64;
+        self.digest.update(features.to_le_bytes());
+        if self.source().features == 0 {
+            self.findings.add(
+                Fault::EMPTY_SOURCE,
+                &config.path,
+                "",
+                None,
+                "nothing in it could be used".into(),
+            );
+        }
+        Ok(())
+    }
+
+    /// The source being read.
+    pub fn source(&mut self) -> &mut Source {
+        let last = self.sources.len() - 1;
+        &mut self.sources[last]
+    }
+
+    pub fn source_index(&self) -> u16 {
+        (self.sources.len() - 1) as u16
+    }
+
+    pub fn labels(&self, owner: usize) -> &Labels {
+        &self.sources[usize::from(self.store.records[owner].source)].labels
+    }
+
+    /// Notes a fault in the file being read.
+    pub fn fault(&mut self, fault: Fault, feature: &str, at: Option<LatLon>, message: String) {
+        self.findings.add(fault, &self.file_name, feature, at, message);
+    }
+
+    /// Notes a fault of a building, under the source that it came from.
+    pub fn fault_of(&mut self, owner: usize, fault: Fault, message: String) {
+        let source = &self.sources[usize::from(self.store.records[owner].source)];
+        let at = self.store.main_part(owner).map(|part| part.patch.centre.at());
+        self.findings.add(fault, &source.name, self.store.id(owner), at, message);
+    }
+
+    /// Adds a record with those of its parts that have an area, unless none has.
+    pub fn add(
+        &mut self,
+        kind: Kind,
+        id: &str,
+        name: Option<&str>,
+        parts: &[(Shape, Storeys)],
+    ) -> Option<usize> {
+        let owner = self.store.records.len();
+        let (id, name) = (self.store.add_text(id), self.store.add_text(name.unwrap_or("")));
+        let source = self.source_index();
+        self.store.records.push(Record { id, name, source, kind, ..Record::default() });
+        for (shape, storeys) in parts {
+            self.add_part(owner, shape, *storeys);
+        }
+        if self.store.records[owner].first_part.get().is_none() {
+            self.store.records.pop();
+            return None;
+        }
+        let LatLon { latitude, longitude } = self.store.main_part(owner)?.patch.centre.at();
+        let bounds = self.source().bounds.get_or_insert([longitude, latitude, longitude, latitude]);
+        *bounds = [
+            bounds[0].min(longitude),
+            bounds[1].min(latitude),
+            bounds[2].max(longitude),
+            bounds[3].max(latitude),
+        ];
+        Some(owner)
+    }
+
+    pub fn add_part(&mut self, owner: usize, shape: &Shape, storeys: Storeys) {
+        if let Some(patch) = self.store.add_patch(&shape.plane, &shape.polygons) {
+            self.store.add_part(owner, patch, storeys);
+        }
+        self.is_index_stale = true;
+    }
+
+    pub fn change_parts(&mut self, owner: usize, mut change: impl FnMut(&mut Storeys)) {
+        for part in self.store.parts_of(owner).collect::<Vec<_>>() {
+            change(&mut self.store.parts[part].storeys);
+        }
+    }
+
+    /// Takes a record out, leaving its addresses and its id to another.
+    pub fn retire(&mut self, owner: usize, successor: usize) {
+        let Record { name, used_as, .. } = self.store.records[owner];
+        self.store.records[owner].kind = Kind::Retired;
+        let heir = &mut self.store.records[successor];
+        heir.used_as = heir.used_as.or(used_as);
+        if heir.name.is_empty() {
+            heir.name = name;
+        }
+        self.successors.insert(owner, successor);
+        self.is_index_stale = true;
+    }
+
+    /// The record that now stands for this one.
+    pub fn current(&self, owner: usize) -> usize {
+        std::iter::successors(Some(owner), |owner| self.successors.get(owner).copied())
+            .last()
+            .unwrap_or(owner)
+    }
+
+    pub fn building_with_id(&self, id: &str) -> Option<usize> {
+        let added_since =
+            || (self.by_id.len()..self.store.records.len()).find(|owner| self.store.id(*owner) == id);
+        self.store.find(&self.by_id, id).or_else(added_since).map(|owner| self.current(owner))
+    }
+
+    pub fn reindex(&mut self) {
+        if std::mem::take(&mut self.is_index_stale) {
+            // The old tree goes first, so that two are never in memory.
+            self.index = Index::new(&Store::default());
+            self.index = Index::new(&self.store);
+        }
+    }
+
+    /// The indexed buildings within this many metres of a position, nearest and then smallest first.
+    pub fn buildings_near(&self, at: LatLon, metres: f32) -> Vec<(usize, f32)> {
+        let parts = self.index.around(at, metres.into()).map(|part| &self.store.parts[part]);
+        let mut near: Vec<_> = parts
+            .filter(|part| self.store.records[part.owner as usize].kind == Kind::Building)
+            .map(|part| (part.owner as usize, self.store.distance(&part.patch, at), part.patch.area))
+            .filter(|(_, distance, _)| *distance <= metres)
+            .collect();
+        near.sort_by(|a, b| a.1.total_cmp(&b.1).then(a.2.total_cmp(&b.2)).then(a.0.cmp(&b.0)));
+        near.into_iter().map(|(owner, distance, _)| (owner, distance)).collect()
+    }
+
+    /// `street` is the address without its number.
+    pub fn add_address(
+        &mut self,
+        owner: usize,
+        at: LatLon,
+        street: Civic,
+        number: &str,
+        sub: Option<Subaddress>,
+    ) {
+        let (source, store) = (self.source_index(), &mut self.store);
+        let street = *self.streets.entry(street).or_insert_with_key(|street| {
+            store.streets.push(street.clone());
+            store.streets.len() as u32 - 1
+        });
+        let subaddress = if sub.is_some() { Link::to(store.subaddresses.len()) } else { Link::default() };
+        store.subaddresses.extend(sub);
+        let number = store.add_text(number);
+        store.addresses.push(AddressPoint {
+            owner: owner as u32,
+            at: at.into(),
+            source,
+            street,
+            number,
+            subaddress,
+        });
+    }
+
+    /// Every record, in the order of their ids and then of their reading.
+    pub fn sorted_by_id(&self) -> Vec<u32> {
+        let store = &self.store;
+        let mut owners: Vec<u32> = (0..store.records.len() as u32).collect();
+        owners.par_sort_unstable_by_key(|owner| (store.id(*owner as usize), *owner));
+        owners
+    }
+
+    pub fn finish(mut self) -> Structures {
+        let mut addresses = std::mem::take(&mut self.store.addresses);
+        addresses.iter_mut().for_each(|point| point.owner = self.current(point.owner as usize) as u32);
+        addresses.sort_by_key(|point| point.owner);
+        self.store.addresses = addresses;
+        if self.by_id.len() < self.store.records.len() {
+            self.by_id = self.sorted_by_id();
+        }
+        self.by_id.retain(|owner| self.store.records[*owner as usize].kind == Kind::Building);
+        self.store.shrink();
+        self.reindex();
+        Structures {
+            store: self.store,
+            index: self.index,
+            by_id: self.by_id,
+            sources: self.sources,
+            open_ground_weight: self.config.floors.open_ground_weight,
+            findings: self.findings.finish(),
+            digest: self.digest.finalize().into(),
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! Altitude bands that stand for floors across an area (REQ-003 §3.4.2.2).
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use geo::{Area, BoundingRect, Contains, Point};
+
+use super::builder::{Builder, File};
+use super::findings::Fault;
+use super::frame::{Frame, Vertical};
+use super::inside::{Floor, Inside, as_floor_int};
+use super::rows::{Key, Row, Rows, has_polygons};
+use super::shape::Shape;
+use crate::gis::DataError;
+use crate::gis::vector::VectorFile;
+use crate::location::{Basis, LatLon};
+use crate::structures::Storeys;
+use crate::structures::config::ZonesConfig;
+use crate::structures::store::{Kind, Link};
+
+const WIDEST_ZONE: f64 = 20_000.0;
+/// With footprints on less of a zone than this, its buildings are taken to be unmapped.
+const MAPPED_SHARE: f64 = 0.05;
+
+struct Zone {
+    shape: Shape,
+    floors: BTreeMap<i32, Floor>,
+    widest_band: f32,
+}
+
+struct Keys {
+    floor: Key,
+    floor_int: Key,
+    bottom: Key,
+    top: Key,
+}
+
+pub fn read(builder: &mut Builder, file: &File, config: &ZonesConfig) -> Result<(), DataError> {
+    let (source, fields) = (VectorFile::open(file.path)?, &config.fields);
+    let mut zones: BTreeMap<String, Zone> = BTreeMap::new();
+    for rows in Rows::open(&source, file, "polygons", has_polygons)? {
+        let frame = Frame::new(file, rows.layer.crs.as_deref(), Vertical::Altitudes)?;
+        let id_key = rows.key(&fields.id, &["zone"])?;
+        let keys = Keys {
+            floor: rows.key(&fields.floor, &["floor"])?,
+            floor_int: rows.key(&fields.floor_int, &["floorInt"])?,
+            bottom: rows.required(&fields.bottom, "bottom")?,
+            top: rows.required(&fields.top, "top")?,
+        };
+        rows.for_each(|row| {
+            let feature = row.feature.id.to_string();
+            let Some(shape) = Shape::read(builder, &frame, &feature, &row.feature.geometry(), WIDEST_ZONE)
+            else {
+                return;
+            };
+            let at = shape.plane.origin();
+            match keys.band(builder, row, &frame, at) {
+                Ok((floor_int, floor, width)) => {
+                    // Rows with no id are one zone if they have one outline.
+                    let id = row
+                        .text(&id_key)
+                        .unwrap_or_else(|| format!("{at:?} {:.0}", shape.polygons.unsigned_area()));
+                    let zone =
+                        zones.entry(id).or_insert(Zone { shape, floors: BTreeMap::new(), widest_band: 0.0 });
+                    zone.floors.insert(floor_int, floor);
+                    zone.widest_band = zone.widest_band.max(width);
+                }
+                Err(cause) => builder.fault(
+                    Fault::BAD_VALUE,
+                    &feature,
+                    Some(at),
+                    format!("{cause}, so the band is left out"),
+                ),
+            }
+        })?;
+        frame.finish(builder, file)?;
+    }
+    builder.reindex();
+    for zone in zones.into_values() {
+        let sigma = config.accuracy.sigma().hypot(builder.source().datum_sigma);
+        apply(builder, zone, sigma);
+    }
+    Ok(())
+}
+
+impl Keys {
+    /// A band's floorInt, floor and height.
+    fn band(
+        &self,
+        builder: &mut Builder,
+        row: &Row,
+        frame: &Frame,
+        at: LatLon,
+    ) -> Result<(i32, Floor, f32), String> {
+        let label = row.text(&self.floor);
+        let stated = row.number(&self.floor_int)?.map(as_floor_int).transpose()?;
+        let floor_int = stated.or_else(|| builder.source().labels.floor_int_of(label.as_deref()?));
+        let floor_int = floor_int.ok_or("it has no floorInt, nor a floor that the labelling rules know")?;
+        let band = frame.altitude_in(row, &self.bottom, at)?.zip(frame.altitude_in(row, &self.top, at)?);
+        let (bottom, top) = band
+            .filter(|(bottom, top)| (1.0..=40.0).contains(&(top - bottom)))
+            .ok_or("its top is not 1 to 40 m above its bottom")?;
+        // A band starts at its floor's slab, and holds the phones of those who stand there.
+        let altitude = Some(((bottom + top) / 2.0 - 1.0) as f32);
+        Ok((floor_int, Floor { label, altitude, ..Floor::default() }, (top - bottom) as f32))
+    }
+}
+
+/// Gives the zone's floors to the buildings in it of which less is known.
+fn apply(builder: &mut Builder, Zone { shape, floors, widest_band }: Zone, sigma: f32) {
+    let (at, source) = (shape.plane.origin(), builder.source_index());
+    let sigma = sigma.hypot(widest_band / 5.0);
+    let inside = Inside {
+        floors,
+        sigma,
+        is_absolute: true,
+        is_complete: true,
+        sources: vec![source],
+        ..Inside::default()
+    };
+    let flaw = inside.flaw(&Storeys::default());
+    let (mut detail, entrance) = inside.into_detail(&Storeys::default());
+    if flaw.is_some() || detail.basis.is_none() {
+        let cause = flaw.unwrap_or_else(|| "it has no usable bands".into());
+        return builder.fault(Fault::BAD_FLOORS, "a zone", Some(at), format!("{cause}, so it is left out"));
+    }
+    detail.basis = Some(Basis::Zone);
+    let link = Link::to(builder.store.details.len());
+    builder.store.details.push(detail);
+    builder.source().features += 1;
+
+    let (mut owners, built) = buildings_in(builder, &shape);
+    if built < MAPPED_SHARE * shape.polygons.unsigned_area() {
+        owners.extend(builder.add(Kind::Zone, "", None, &[(shape, Storeys::default())]));
+    }
+    for owner in owners {
+        let store = &builder.store;
+        let is_bare =
+            store.parts_of(owner).all(|part| store.parts[part].storeys.stated_basis() == Basis::Assumed);
+        if is_bare && store.detail(owner).is_none() {
+            builder.store.records[owner].detail = link;
+            builder.change_parts(owner, |storeys| storeys.entrance = entrance.into());
+        }
+    }
+}
+
+/// The buildings whose middles are in an area, and the ground that they cover.
+fn buildings_in(builder: &Builder, shape: &Shape) -> (BTreeSet<usize>, f64) {
+    let Some(bounds) = shape.polygons.bounding_rect() else { return Default::default() };
+    let near = builder
+        .index
+        .within(&shape.plane, [bounds.min().into(), bounds.max().into()])
+        .map(|part| &builder.store.parts[part]);
+    let parts: Vec<_> = near
+        .filter(|part| builder.store.records[part.owner as usize].kind == Kind::Building)
+        .filter(|part| shape.polygons.contains(&Point::from(shape.plane.to_metres(part.patch.centre.at()))))
+        .collect();
+    (
+        parts.iter().map(|part| part.owner as usize).collect(),
+        parts.iter().map(|part| f64::from(part.patch.area)).sum(),
+    )
+}
