@@ -1,0 +1,106 @@
+//! What a point cloud's coordinates mean.
+
+use gdal::spatial_ref::SpatialRef;
+use las::crs::GeoTiffData;
+
+use crate::geodesy::Declared;
+use crate::location::LengthUnit;
+
+/// What the user says, which wins over the files.
+#[derive(Debug, Clone, Default)]
+pub struct Overrides {
+    pub crs: Option<String>,
+    pub unit: Option<LengthUnit>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Georeference {
+    /// WKT; compound if the vertical datum is declared.
+    pub crs: String,
+    /// Metres in one unit of x and y.
+    pub horizontal_unit: f64,
+    pub vertical_unit: LengthUnit,
+}
+
+// GeoTIFF keys.
+const PROJECTED_CRS: u16 = 3072;
+const PROJECTED_UNIT: u16 = 3076;
+const VERTICAL_CRS: u16 = 4096;
+const VERTICAL_DATUM: u16 = 4098;
+const VERTICAL_UNIT: u16 = 4099;
+/// NAVD88 as a datum and as a CRS in each unit. Writers put any of these in either key.
+const NAVD88_CODES: [u16; 4] = [5103, 5703, 6360, 8228];
+
+impl Georeference {
+    /// The error completes "the file …".
+    pub fn of(header: &las::Header, overrides: &Overrides) -> Result<Self, String> {
+        crate::gis::prepare_gdal();
+        let keys = header.get_geotiff_crs().ok().flatten().map(|keys| keys.entries).unwrap_or_default();
+        let key = |id| {
+            keys.iter().find_map(|key| match key.data {
+                GeoTiffData::U16(code @ 1..32767) if key.id == id => Some(code),
+                _ => None,
+            })
+        };
+        let wkt = header.get_wkt_crs_bytes().map(|bytes| String::from_utf8_lossy(bytes).replace('\0', ""));
+        let stated = overrides.crs.clone().or(wkt.filter(|wkt| wkt.contains('[')));
+        let definition = stated.clone().or_else(|| Some(format!("EPSG:{}", key(PROJECTED_CRS)?)));
+        let definition = definition.ok_or("does not say its CRS; name it, as in --crs EPSG:26918")?;
+        let mut crs = SpatialRef::from_definition(&definition)
+            .map_err(|_| "has a CRS that is not understood; name it, as in --crs EPSG:26918")?;
+        if !crs.is_projected() {
+            return Err(
+                "is not in a projected CRS; reproject it first, for example with `pdal translate`".into()
+            );
+        }
+        let horizontal_unit = crs.linear_units();
+        let keyed_unit = key(PROJECTED_UNIT).and_then(unit_by_code).filter(|_| stated.is_none());
+        if keyed_unit.is_some_and(|unit| (unit.metres() - horizontal_unit).abs() > 1e-7) {
+            return Err(format!(
+                "names {definition} but a unit that is not that CRS's; name the right one with --crs"
+            ));
+        }
+
+        let declared_unit = Declared::of(&definition).map_err(|error| error.0)?.unit;
+        let vertical_unit = (overrides.unit.or(declared_unit).or(key(VERTICAL_UNIT).and_then(unit_by_code)))
+            .or((horizontal_unit == 1.0).then_some(LengthUnit::Metre))
+            .ok_or(
+                "has a CRS in feet and does not say the unit of its heights; give --unit m, ft or us-ft",
+            )?;
+        if declared_unit.is_some_and(|declared| declared != vertical_unit) {
+            return Err("declares another unit than --unit; give --crs without its vertical part too".into());
+        }
+        let mut vertical_codes = [VERTICAL_CRS, VERTICAL_DATUM].into_iter().filter_map(key);
+        if !crs.is_compound() && vertical_codes.any(|code| NAVD88_CODES.contains(&code)) {
+            crs = with_navd88(&crs, vertical_unit).unwrap_or(crs);
+        }
+        Ok(Self { crs: crs.to_wkt().map_err(|error| error.to_string())?, horizontal_unit, vertical_unit })
+    }
+
+    /// The same place and units, however each file spells them.
+    pub fn matches(&self, other: &Self) -> bool {
+        let parse = |wkt| SpatialRef::from_wkt(wkt).ok();
+        self == other || (self.vertical_unit == other.vertical_unit && parse(&self.crs) == parse(&other.crs))
+    }
+}
+
+fn unit_by_code(epsg: u16) -> Option<LengthUnit> {
+    match epsg {
+        9001 => Some(LengthUnit::Metre),
+        9002 => Some(LengthUnit::Foot),
+        9003 => Some(LengthUnit::UsSurveyFoot),
+        _ => None,
+    }
+}
+
+fn with_navd88(horizontal: &SpatialRef, unit: LengthUnit) -> Option<SpatialRef> {
+    let code = match unit {
+        LengthUnit::Metre => 5703,
+        LengthUnit::UsSurveyFoot => 6360,
+        LengthUnit::Foot => 8228,
+    };
+    let vertical = SpatialRef::from_epsg(code).ok()?.to_wkt().ok()?;
+    let name = horizontal.name()?.replace('"', "");
+    SpatialRef::from_wkt(&format!("COMPD_CS[\"{name} + NAVD88\",{},{vertical}]", horizontal.to_wkt().ok()?))
+        .ok()
+}
