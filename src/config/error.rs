@@ -4,6 +4,9 @@ use std::path::Path;
 
 use crate::formats::text;
 
+/// The value that `zgate init` writes where only a person can know the right one.
+pub const FILL_IN: &str = "FILL IN";
+
 /// A config that cannot be used. The message names the file, the cause and the fix.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{0}")]
@@ -39,6 +42,24 @@ impl ConfigError {
         }
         Self(text)
     }
+}
+
+/// Lists every line that still waits for a person.
+pub(super) fn refuse_unfilled(path: &Path, source: &str) -> Result<(), ConfigError> {
+    let quoted = format!("\"{FILL_IN}\"");
+    let lines = source
+        .lines()
+        .zip(1..)
+        .filter(|(line, _)| line.split('#').next().is_some_and(|set| set.contains(&quoted)));
+    let listed: String =
+        lines.map(|(line, number)| format!("\n    line {number}: {}", text::one_line(line))).collect();
+    if listed.is_empty() {
+        return Ok(());
+    }
+    let path = path.display();
+    Err(ConfigError(format!(
+        "{path}: replace {FILL_IN} with what the data's producer says; the comment above each line helps{listed}"
+    )))
 }
 
 fn hint(message: &str, line: &str) -> Option<String> {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use serde::Deserialize;
 
-pub use error::ConfigError;
+pub use error::{ConfigError, FILL_IN};
 
 use crate::formats::ali::{AliOptions, Layout, RecordsConfig};
 use crate::formats::pidf::PidfConfig;
@@ -87,6 +87,7 @@ impl Config {
             }
         };
         let text = text::decode(&bytes);
+        error::refuse_unfilled(name, &text)?;
         let config: Self =
             toml::from_str(&text).map_err(|error| ConfigError::in_toml(name, &text, &error))?;
         config
