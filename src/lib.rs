@@ -1,4 +1,20 @@
 //! A 9-1-1 z-axis gateway: a phone's altitude in, height above ground and floors out.
+//!
+//! Bytes are decoded to a [`Fix`], a [`Site`] resolves it to an [`Answer`], and that is encoded
+//! again. An answer serialises to the JSON that the HTTP API gives, which is the way to read it.
+//!
+//! ```
+//! use zgate::{Format, Site};
+//!
+//! let site = Site::demo()?;
+//! let fix = site.decode(Format::Json, br#"{"latitude": 30, "longitude": -140, "altitude": 22}"#)?;
+//! let answer = site.resolve(&fix);
+//! assert_eq!(serde_json::to_value(&answer)?["height"]["value"], 42.0);
+//!
+//! let pidf_lo = site.encode(Format::Pidf, &fix, &answer);
+//! assert!(pidf_lo.starts_with(b"<?xml"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod accuracy;
 mod cli;
@@ -6,6 +22,7 @@ mod config;
 mod formats;
 mod geodesy;
 mod gis;
+mod library;
 mod location;
 mod resolve;
 mod service;
@@ -19,3 +36,6 @@ mod testing;
 
 #[doc(hidden)]
 pub use cli::main;
+pub use formats::DecodeError;
+pub use library::{OpenError, Site};
+pub use location::{Answer, Fix, Format};

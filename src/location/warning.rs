@@ -16,6 +16,7 @@ impl WarningCode {
     pub const NO_ALTITUDE: Self = Self("no-altitude");
     pub const NO_TERRAIN: Self = Self("no-terrain");
     pub const TERRAIN_VOID: Self = Self("terrain-void");
+    pub const TERRAIN_PARTIAL: Self = Self("terrain-partial");
     pub const STEEP_TERRAIN: Self = Self("steep-terrain");
     pub const CONFIDENCE_ASSUMED: Self = Self("confidence-assumed");
     pub const CONFIDENCE_UNKNOWN: Self = Self("confidence-unknown");

@@ -19,7 +19,11 @@ pub fn portland() -> Option<String> {
     let folder = super::shared("data/portland")?;
     let config = std::fs::read_to_string(folder.join("zgate.toml")).unwrap();
     let folder = folder.display();
-    Some(config.replace("path = \"", &format!("path = \"{folder}/")).replace("[\"..", &format!("[\"{folder}/..")))
+    Some(
+        config
+            .replace("path = \"", &format!("path = \"{folder}/"))
+            .replace("[\"..", &format!("[\"{folder}/..")),
+    )
 }
 
 /// A port for a peer that cannot pick its own.
@@ -63,8 +67,11 @@ impl Server {
     }
 
     pub fn with_args(args: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Self {
-        let server = Self::spawn(super::zgate_command().args(["serve", "--listen", "127.0.0.1:0"]).args(args));
-        wait_until("the data", || ["data loaded", "data cannot be used"].iter().any(|line| server.log().contains(line)));
+        let server =
+            Self::spawn(super::zgate_command().args(["serve", "--listen", "127.0.0.1:0"]).args(args));
+        wait_until("the data", || {
+            ["data loaded", "data cannot be used"].iter().any(|line| server.log().contains(line))
+        });
         server
     }
 
@@ -149,7 +156,9 @@ impl Server {
 
     #[track_caller]
     pub fn wait_for_metric(&self, name: &str, labels: &[(&str, &str)], at_least: f64) {
-        wait_until(&format!("{name} {labels:?} to reach {at_least}"), || self.metric(name, labels) >= at_least);
+        wait_until(&format!("{name} {labels:?} to reach {at_least}"), || {
+            self.metric(name, labels) >= at_least
+        });
     }
 
     /// Sends a signal by its name, such as `HUP`.
@@ -254,7 +263,13 @@ impl Client {
         Ok(Self(BufReader::new(stream)))
     }
 
-    pub fn send(&mut self, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> std::io::Result<Reply> {
+    pub fn send(
+        &mut self,
+        method: &str,
+        path: &str,
+        headers: &[(&str, &str)],
+        body: &[u8],
+    ) -> std::io::Result<Reply> {
         let mut head = format!("{method} {path} HTTP/1.1\r\nHost: {}\r\n", self.0.get_ref().peer_addr()?);
         for (name, value) in headers {
             head += &format!("{name}: {value}\r\n");
@@ -270,6 +285,12 @@ impl Client {
 
 /// One request on a connection of its own.
 #[track_caller]
-pub fn request(address: SocketAddr, method: &str, path: &str, headers: &[(&str, &str)], body: &[u8]) -> Reply {
+pub fn request(
+    address: SocketAddr,
+    method: &str,
+    path: &str,
+    headers: &[(&str, &str)],
+    body: &[u8],
+) -> Reply {
     Client::connect(address).unwrap().send(method, path, headers, body).unwrap()
 }

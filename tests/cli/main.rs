@@ -1,0 +1,7 @@
+//! `zgate locate` and `zgate convert`, the config file and the docs, as their users meet them.
+
+#[path = "../common/mod.rs"]
+mod common;
+mod config;
+mod convert;
+mod locate;
