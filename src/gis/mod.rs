@@ -5,6 +5,7 @@ mod error;
 mod files;
 mod finding;
 mod freshness;
+mod png;
 pub mod raster;
 mod setup;
 pub mod vector;
@@ -14,6 +15,7 @@ pub use error::DataError;
 pub use files::{expand, has_extension, is_remote, list, shown};
 pub use finding::{Finding, Severity};
 pub use freshness::{Freshness, SourceDate, WhenStale};
+pub use png::encode_png;
 pub use setup::prepare_gdal;
 
 /// Standard deviations that hold 95 %, the confidence at which GIS data states its accuracy.

@@ -77,11 +77,14 @@ impl Terrain {
 
 /// The box round some tiles, with longitudes that may run past 180 degrees.
 pub fn bounds<'a>(tiles: impl IntoIterator<Item = &'a Tile>) -> Option<[f64; 4]> {
-    tiles.into_iter().map(|tile| tile.placement.extent()).reduce(|all, [west, south, east, north]| {
-        let middle = (west + east) / 2.0;
-        let turn = same_turn(middle, (all[0] + all[2]) / 2.0) - middle;
-        [all[0].min(west + turn), all[1].min(south), all[2].max(east + turn), all[3].max(north)]
-    })
+    tiles.into_iter().map(|tile| tile.placement.extent()).reduce(joined)
+}
+
+/// The box round two others, the shorter way round the globe.
+pub fn joined(first: [f64; 4], [west, south, east, north]: [f64; 4]) -> [f64; 4] {
+    let middle = (west + east) / 2.0;
+    let turn = same_turn(middle, (first[0] + first[2]) / 2.0) - middle;
+    [first[0].min(west + turn), first[1].min(south), first[2].max(east + turn), first[3].max(north)]
 }
 
 fn extent(tiles: &[&Tile]) -> Option<[f64; 4]> {

@@ -21,7 +21,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub use config::{CacheConfig, TerrainConfig};
-pub use coverage::{TerrainCoverage, bounds};
+pub use coverage::{TerrainCoverage, bounds, joined, level_of_detail};
 pub use files::{EXTENSIONS as RASTER_EXTENSIONS, rasters_in};
 pub use header::{RasterDescription, describe_raster};
 pub use placement::same_turn;
@@ -77,13 +77,23 @@ impl Terrain {
 
     /// Whether a source's extent holds the position. Reads nothing.
     pub fn covers(&self, at: LatLon) -> bool {
-        self.tiles_near(at).iter().any(|tile| tile.lattice.holds(tile.placement.pixel(at)))
+        self.tiles_at(at).next().is_some()
+    }
+
+    /// The tiles whose extents hold the position, finest first.
+    pub fn tiles_at(&self, at: LatLon) -> impl Iterator<Item = &Arc<Tile>> {
+        self.tiles_near(at).into_iter().filter(move |tile| tile.lattice.holds(tile.placement.pixel(at)))
     }
 
     /// The elevation at a point, and the data's own error there as a standard deviation.
     pub fn elevation(&self, at: LatLon, access: Access) -> Result<(Elevation, f64), NoGround> {
+        self.elevation_and_tile(at, access).map(|(elevation, tile)| (elevation, tile.sigma()))
+    }
+
+    /// The elevation at a point, and the tile that gives it.
+    pub fn elevation_and_tile(&self, at: LatLon, access: Access) -> Result<(Elevation, &Tile), NoGround> {
         let sample = Sampler::new(self, access).at(at)?;
-        Ok((Elevation(sample.elevation), sample.tile.sigma()))
+        Ok((Elevation(sample.elevation), sample.tile))
     }
 
     /// The ground under a fix, allowing for how it varies within the horizontal error.
@@ -138,8 +148,7 @@ impl Terrain {
 
     /// The elevation by one tile alone, whether or not it is the one that answers there.
     pub fn elevation_in(&self, tile: &Arc<Tile>, at: LatLon) -> Option<Elevation> {
-        let is_near = self.tiles_near(at).iter().any(|near| near.rank == tile.rank);
-        let pixel = Some(tile.placement.pixel(at)).filter(|pixel| is_near && tile.lattice.holds(*pixel))?;
+        let pixel = self.tiles_at(at).find(|here| here.rank == tile.rank)?.placement.pixel(at);
         match Sampler::new(self, Access::MayRead).interpolate(tile, pixel, &[]).ok()? {
             Reading::Whole(metres) | Reading::Rim(metres) => {
                 Some(Elevation(metres + tile.heights.offset(at).ok()?))

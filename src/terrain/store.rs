@@ -82,8 +82,7 @@ impl Store {
         entry.into_value()
     }
 
-    /// Reads past the cache.
-    pub fn read(&self, tile: &Tile, block: [usize; 2]) -> Block {
+    fn read(&self, tile: &Tile, block: [usize; 2]) -> Block {
         let started = Instant::now();
         let stored = self.take_file(tile).and_then(|raster| {
             let stored = raster.read(tile.window(block))?;

@@ -11,6 +11,7 @@ use super::{TerrainConfig, files, header};
 use crate::geodesy::{Crs, Declared, Geodesy, Heights};
 use crate::gis::raster::{Raster, Window};
 use crate::gis::{self, DataError, Finding, Fingerprint, Severity, Z95};
+use crate::location::LatLon;
 
 pub struct Tile {
     /// Its place among the site's tiles, finest first.
@@ -138,6 +139,14 @@ impl Tile {
     /// The standard deviation of its elevations, in metres.
     pub fn sigma(&self) -> f64 {
         (self.accuracy / Z95).hypot(self.heights.sigma())
+    }
+
+    /// Where pixels are. Those that have no place on earth are left out.
+    pub fn positions(&self, pixels: &[[f64; 2]]) -> Vec<LatLon> {
+        let points = self.lattice.to_wgs84(pixels, &self.crs).into_iter();
+        points
+            .filter_map(|[longitude, latitude]| LatLon::new(latitude, same_turn(longitude, 0.0)).ok())
+            .collect()
     }
 
     /// How many blocks it has across and down.
