@@ -23,7 +23,7 @@ pub fn detect(head: &[u8], options: &Options) -> Result<Format, DecodeError> {
         return Ok(format);
     }
     // The first line may be the broken one.
-    if lines().any(|line| line.starts_with("{\"")) {
+    if lines().any(|line| line.starts_with("{\"") || matches!(line, "{" | "[")) {
         return Ok(Format::Json);
     }
     let values: Vec<_> = lines().filter_map(|line| hex::octets(line.as_bytes()).ok()).collect();

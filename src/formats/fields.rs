@@ -142,6 +142,10 @@ impl<'a> Fields<'a> {
     pub fn to_fix(&self, original: Original) -> Result<Fix, DecodeError> {
         let mut fix = Fix::new(Some(self.geodetic()?.ok_or_else(no_position)?), original);
         fix.id = self.text(Field::Id).map(str::to_owned);
+        if fix.id.as_ref().is_some_and(|id| !id.is_ascii()) && std::str::from_utf8(&fix.original.bytes).is_err() {
+            let message = "The input is not UTF-8, so the id was read as Windows-1252; save it as UTF-8.";
+            fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
+        }
         fix.method = self.text(Field::Method).map(|method| method.trim().to_owned());
         if fix.method.as_ref().is_some_and(|method| method.eq_ignore_ascii_case("cell")) {
             fix.provenance = Provenance::Tower;

@@ -14,12 +14,13 @@ pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
     })
 }
 
-/// Decodes by the mark; without one as UTF-8 or, failing that, as Windows-1252.
+/// Decodes by the mark; without one as UTF-8, with any other byte taken as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let (encoding, mark) = marked_encoding(bytes).unwrap_or((UTF_8, 0));
     let body = &bytes[mark..];
     if encoding == UTF_8 && std::str::from_utf8(body).is_err() {
-        return WINDOWS_1252.decode_without_bom_handling(body).0;
+        let stray = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+        return body.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), stray(chunk.invalid())]).collect::<String>().into();
     }
     encoding.decode_without_bom_handling(body).0
 }
@@ -78,6 +79,7 @@ mod tests {
         for bytes in saved {
             assert_eq!(decode(bytes), "abé");
         }
+        assert_eq!(decode(b"\xc3\xa9 \xe9"), "é é");
     }
 
     #[test]
