@@ -2,10 +2,14 @@
 //!
 //! Arguments are the sizes in millions of points. Memory must not grow with them.
 
+#[path = "../tests/common/mod.rs"]
+mod common;
+
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::Instant;
 
+use common::usage::Usage;
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
@@ -35,29 +39,12 @@ fn seconds_to_read(path: &Path) -> f64 {
     start.elapsed().as_secs_f64()
 }
 
-/// Seconds and peak megabytes, by GNU time.
-fn grid(cloud: &Path, out: &Path) -> (f64, f64) {
-    let mut command = Command::new("time");
-    command.args([
-        "--format",
-        "%e %M",
-        env!("CARGO_BIN_EXE_zgate"),
-        "data",
-        "terrain",
-        "--crs",
-        "EPSG:26918",
-    ]);
-    let output = command
-        .arg(cloud)
-        .arg("--out")
-        .arg(out)
-        .stdout(Stdio::null())
-        .output()
-        .expect("GNU time is installed");
-    let report = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success(), "{report}");
-    let (seconds, kilobytes) = report.lines().last().unwrap().split_once(' ').unwrap();
-    (seconds.parse().unwrap(), kilobytes.parse::<f64>().unwrap() / 1000.0)
+fn grid(cloud: &Path, out: &Path) -> Usage {
+    let mut command = common::zgate_command();
+    Usage::of(
+        command.args(["data", "terrain", "--crs", "EPSG:26918", "--out"]).args([out, cloud]),
+        Stdio::null(),
+    )
 }
 
 fn main() {
@@ -68,7 +55,8 @@ fn main() {
             let folder = tempfile::tempdir().unwrap();
             let cloud = folder.path().join("cloud").with_extension(format);
             write_cloud(&cloud, millions * 1_000_000);
-            let (reading, (seconds, megabytes)) = (seconds_to_read(&cloud), grid(&cloud, folder.path()));
+            let (reading, Usage { seconds, megabytes, .. }) =
+                (seconds_to_read(&cloud), grid(&cloud, folder.path()));
             let (rate, ratio) = (millions as f64 / seconds, seconds / reading);
             println!("{millions:>4} M  {format:<6}  {rate:>16.1}  {ratio:>19.1}  {megabytes:>7.0}");
         }

@@ -142,7 +142,9 @@ impl<'a> Fields<'a> {
     pub fn to_fix(&self, original: Original) -> Result<Fix, DecodeError> {
         let mut fix = Fix::new(Some(self.geodetic()?.ok_or_else(no_position)?), original);
         fix.id = self.text(Field::Id).map(str::to_owned);
-        if fix.id.as_ref().is_some_and(|id| !id.is_ascii()) && std::str::from_utf8(&fix.original.bytes).is_err() {
+        if fix.id.as_ref().is_some_and(|id| !id.is_ascii())
+            && std::str::from_utf8(&fix.original.bytes).is_err()
+        {
             let message = "The input is not UTF-8, so the id was read as Windows-1252; save it as UTF-8.";
             fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
         }

@@ -20,7 +20,11 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let body = &bytes[mark..];
     if encoding == UTF_8 && std::str::from_utf8(body).is_err() {
         let stray = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-        return body.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), stray(chunk.invalid())]).collect::<String>().into();
+        return body
+            .utf8_chunks()
+            .flat_map(|chunk| [chunk.valid().into(), stray(chunk.invalid())])
+            .collect::<String>()
+            .into();
     }
     encoding.decode_without_bom_handling(body).0
 }

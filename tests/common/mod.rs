@@ -3,6 +3,7 @@
 
 mod needs;
 pub mod server;
+pub mod usage;
 
 use std::io::Write;
 use std::process::{Command, Stdio};
