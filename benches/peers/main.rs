@@ -82,7 +82,7 @@ fn held_proxy(portland: &Places, nginx: &Nginx, zgate: &Server) {
 
 /// Shows that the figures are for real answers.
 fn report_outcomes(zgate: &Server, feed: &str) {
-    let count = |labels: &[_]| zgate.metric("zgate_locations_total", &[&[("feed", feed)], labels].concat());
+    let count = |labels: &[_]| zgate.metric("zgate_messages_total", &[&[("feed", feed)], labels].concat());
     let share = |outcome| 100.0 * count(&[("outcome", outcome)]) / count(&[]);
     println!(
         "zgate's answers: {:.2} % with floors, {:.2} % with a height only",
