@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::link::Settings;
-use super::{LinkSpec, StartError, api};
+use super::{LinkSpec, StartError, api, held};
 use crate::config::Config;
 
 /// Loads everything that `serve` would, except the site's data.
@@ -11,8 +11,8 @@ pub fn check(config: &Config) -> Result<(), StartError> {
     load(config).map(drop)
 }
 
-pub fn proxies(_config: &Config) -> Vec<LinkSpec<'_>> {
-    Vec::new()
+pub fn proxies(config: &Config) -> Vec<LinkSpec<'_>> {
+    held::links(config)
 }
 
 pub fn links(config: &Config) -> impl Iterator<Item = LinkSpec<'_>> {
@@ -22,6 +22,7 @@ pub fn links(config: &Config) -> impl Iterator<Item = LinkSpec<'_>> {
 /// Each link's settings, by its name.
 pub(super) fn load(config: &Config) -> Result<HashMap<String, Settings>, StartError> {
     api::check(config)?;
+    held::check(config)?;
     if config.service.idle_ms == 0 {
         return Err(StartError("[service]: idle_ms must be above 0".into()));
     }

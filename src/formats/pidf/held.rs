@@ -133,6 +133,16 @@ pub fn response(request: &Request, fix: &Fix, answer: &Answer) -> Vec<u8> {
     out.finish_document()
 }
 
+/// A bare PIDF-LO inside a `locationResponse`, in UTF-8. `None` if it is some other XML.
+pub fn wrap(document: &[u8]) -> Result<Option<Vec<u8>>, DecodeError> {
+    let decoded = Decoded::new(document, None)?;
+    let tree = Tree::parse(&decoded.text)?;
+    let presence = decoded.text.get(tree.root().span()).filter(|_| tree.root().is("presence"));
+    Ok(presence.map(|text| {
+        format!("<locationResponse xmlns=\"{}\">\n{text}\n</locationResponse>\n", namespace::HELD).into()
+    }))
+}
+
 /// What a HELD message without a location is instead.
 pub(super) fn why_no_location(root: Node) -> Option<String> {
     if root.is("error") {

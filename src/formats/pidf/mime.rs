@@ -64,11 +64,7 @@ pub fn location_parts(message: &[u8]) -> Result<Vec<Part<'_>>, DecodeError> {
     let mut walk = Walk { message, found: Vec::new(), visited: 0 };
     walk.entity(&header, Part { body: body..message.len(), ..Part::whole(message) }, 0)?;
 
-    let uris: Vec<&[u8]> = header
-        .all(&["Geolocation"])
-        .flat_map(|field| header::bracketed(field.value))
-        .take(MAX_PARTS)
-        .collect();
+    let uris: Vec<&[u8]> = geolocation(&header).collect();
     let ids: Vec<Vec<u8>> = uris.iter().filter_map(|uri| content_id(uri)).collect();
     if walk.found.is_empty() && ids.len() < uris.len() {
         return Err(DecodeError::no_location(
@@ -82,6 +78,21 @@ pub fn location_parts(message: &[u8]) -> Result<Vec<Part<'_>>, DecodeError> {
         ids.iter().position(|id| Some(&id[..]) == part.content_id).unwrap_or(usize::MAX)
     });
     Ok(walk.found)
+}
+
+/// The URIs in a SIP message's `Geolocation` fields, in order.
+pub fn geolocation_uris(message: &[u8]) -> Vec<&str> {
+    let (header, _) = Header::parse(message, 0..message.len());
+    geolocation(&header).filter_map(|uri| str::from_utf8(uri).ok()).collect()
+}
+
+fn geolocation<'a>(header: &Header<'a>) -> impl Iterator<Item = &'a [u8]> {
+    header.all(&["Geolocation"]).flat_map(|field| header::bracketed(field.value)).take(MAX_PARTS)
+}
+
+/// What follows a SIP message's header.
+pub fn body(message: &[u8]) -> &[u8] {
+    message.get(Header::parse(message, 0..message.len()).1..).unwrap_or_default()
 }
 
 /// The Content-ID that a `cid:` URI names (RFC 2392). A `+` in it is a plus.

@@ -22,6 +22,7 @@ mod xml;
 
 use bytes::Bytes;
 
+pub use mime::{body, geolocation_uris};
 pub use slot::Slot;
 pub use write::Wanted;
 
