@@ -9,7 +9,7 @@ use super::detail::Detail;
 use super::footing::{Entrance, Footing, Stance};
 use super::labels::comparable;
 use super::store::{Kind, Part, Record, Use};
-use super::storeys::{Ladder, MOST_BASEMENTS, MOST_FLOORS, basement_slab};
+use super::storeys::{Ladder, MOST_BASEMENTS, MOST_FLOORS, STOREY_SPREAD, basement_slab};
 use super::{Source, Structures, outline};
 use crate::location::{Basis, LatLon, Plane, Z90, round_to};
 use crate::terrain::{Access, NoGround, Terrain};
@@ -67,11 +67,19 @@ impl<'a> Building<'a> {
 
     /// The ways that one of its parts may stand on the ground.
     pub fn stances(self, part: &Part, footing: &Footing) -> impl Iterator<Item = Stance> + use<> {
-        footing.stances(&part.storeys, self.source().datum_sigma)
+        footing.stances(&part.storeys, self.source())
     }
 
     pub fn id(self) -> &'a str {
         self.structures.store.text(self.record().id)
+    }
+
+    /// Its height and number of floors, as far as the data states them for its tallest part.
+    pub fn stated_size(self, base: f32) -> (Option<f32>, Option<u8>) {
+        let sizes = self.parts().map(|part| {
+            (part.storeys.height_above(base), Some(part.storeys.floors).filter(|floors| *floors > 0))
+        });
+        sizes.max_by_key(|(height, floors)| (height.map(|metres| metres as u32), *floors)).unwrap_or_default()
     }
 
     pub fn name(self) -> Option<&'a str> {
@@ -241,7 +249,7 @@ impl<'a> Building<'a> {
         (-basements..ladder.floors)
             .map(|index| {
                 let (rise, variance) = if index < 0 { basement_slab(index) } else { ladder.slab(index) };
-                let unknown_storeys = if is_counted { 0.0 } else { (0.18 * rise).powi(2) };
+                let unknown_storeys = if is_counted { 0.0 } else { (STOREY_SPREAD * rise).powi(2) };
                 floor(index - below_entrance, &stance, (rise, variance + unknown_storeys))
             })
             .collect()

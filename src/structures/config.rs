@@ -15,12 +15,14 @@ use crate::location::LengthUnit;
 pub struct FloorsConfig {
     /// Callers on open ground, against those on as much floor.
     pub open_ground_weight: f32,
+    /// Of buildings whose ground rises a storey above their stated base, the share entered uphill.
+    pub uphill_entrances: f32,
     pub labels: Labels,
 }
 
 impl Default for FloorsConfig {
     fn default() -> Self {
-        Self { open_ground_weight: 0.25, labels: Labels::default() }
+        Self { open_ground_weight: 0.25, uphill_entrances: 0.05, labels: Labels::default() }
     }
 }
 

@@ -1,14 +1,13 @@
 //! How a building meets the ground.
 
+use super::Source;
 use super::store::Store;
 use super::storeys::{Storeys, USUAL_STOREY};
 use crate::location::Plane;
 use crate::terrain::{Access, NoGround, Terrain};
 
 /// The error of a base that the data states, as a standard deviation.
-const STATED_BASE_SIGMA: f32 = 0.35;
-/// That the main entrance is above the lowest floor, where the ground rises a storey along the walls.
-const UPHILL_ENTRANCE: f32 = 0.2;
+const STATED_BASE_SIGMA: f32 = 0.2;
 /// A base may be this far from the terrain, beyond the terrain's own error, and still be believed.
 const BASE_TOLERANCE: f32 = 4.0;
 
@@ -96,14 +95,15 @@ impl Footing {
     }
 
     /// The ways that a building may stand here: one, or two where its base and the terrain disagree.
-    pub fn stances(&self, storeys: &Storeys, datum_sigma: f32) -> impl Iterator<Item = Stance> + use<> {
+    pub fn stances(&self, storeys: &Storeys, source: &Source) -> impl Iterator<Item = Stance> + use<> {
         let on_terrain = |chance| Stance {
             chance,
-            base: self.mean,
+            // Heights are more often measured from the low side than from the high one.
+            base: self.mean - (self.mean - self.low) / 4.0,
             // The main floor may be anywhere from the low side to the high side, or up a few steps.
             sigma: (self.sigma.powi(2) + ((self.high - self.low) / 3.0).powi(2) + 0.16).sqrt(),
             entrance: Entrance::At(0.0),
-            fall: self.mean - self.low,
+            fall: (self.mean - self.low) * 0.75,
         };
         let Some(base) = storeys.base().or(storeys.entrance()) else {
             return [Some(on_terrain(1.0)), None].into_iter().flatten();
@@ -113,14 +113,14 @@ impl Footing {
             Some(altitude) => Entrance::At(altitude - base),
             None if self.misfit(base).is_some() => Entrance::At(0.0),
             None => Entrance::Uphill {
-                chance: UPHILL_ENTRANCE * (2.0 * rise / USUAL_STOREY - 1.0).clamp(0.0, 1.0),
+                chance: source.uphill_entrances * (2.0 * rise / USUAL_STOREY - 1.0).clamp(0.0, 1.0),
                 rise,
             },
         };
         let stated = Stance {
             chance: 1.0,
             base,
-            sigma: (STATED_BASE_SIGMA.powi(2) + datum_sigma.powi(2)).sqrt(),
+            sigma: (STATED_BASE_SIGMA.powi(2) + source.datum_sigma.powi(2)).sqrt(),
             entrance,
             fall: base - self.low,
         };

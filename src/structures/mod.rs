@@ -23,6 +23,7 @@ pub use config::{
 };
 pub use detail::{Detail, Room};
 pub use footing::{Entrance, Footing, Stance};
+pub use load::{Account, Known};
 pub use outline::{Outline, Point, along, edges};
 pub use store::{Kind, Part, Patch, Store};
 pub use storeys::{Ladder, MOST_BASEMENTS, Storeys, USUAL_STOREY, basement_slab};
@@ -45,6 +46,7 @@ pub struct Source {
     pub bounds: Option<[f64; 4]>,
     /// The error that its datum adds to an altitude, as a standard deviation.
     datum_sigma: f32,
+    uphill_entrances: f32,
     labels: labels::Labels,
 }
 

@@ -6,15 +6,16 @@
 use crate::location::Basis;
 
 /// Height ÷ floors of tall buildings: its median, and the standard deviation of its logarithm.
+/// That is 0.18 in the 26 buildings measured, and a little more for the next, as the sample is small.
 pub const USUAL_STOREY: f32 = 3.85;
-const STOREY_SPREAD: f32 = 0.18;
+pub const STOREY_SPREAD: f32 = 0.19;
 /// No habitable storey is lower, slab to slab.
 pub const LOWEST_STOREY: f32 = 2.2;
 pub const MOST_FLOORS: i32 = 200;
 pub const MOST_BASEMENTS: i32 = 20;
 const BASEMENT_STOREY: f32 = 3.3;
 /// How much one storey differs from the next, as a standard deviation.
-const UNEVENNESS: f32 = 0.2;
+const UNEVENNESS: f32 = 0.12;
 /// Below this many square metres, a low building is most likely a house.
 const HOUSE_AREA: f32 = 300.0;
 
@@ -105,9 +106,10 @@ impl Ladder {
     fn fitted(chance: f32, floors: i32, height: f32, area: f32) -> Self {
         let n = floors as f32;
         let is_house = is_house(floors, area);
-        let (extra, extra_variance) = if is_house { (0.2, 0.2) } else { (0.6, 0.8) };
+        let (extra, extra_variance) = if is_house { (0.2, 0.2) } else { (0.5, 0.3) };
         let (storey, storey_variance) = if is_house { (3.1, 0.3) } else { (3.6, 0.5) };
-        let (roof, roof_variance) = (0.7 + 0.005 * height, (0.9 + 0.009 * height).powi(2));
+        let (roof, roof_variance) =
+            if is_house { (1.2, 1.2) } else { (0.3 + 0.003 * height, (0.5 + 0.004 * height).powi(2)) };
         let uneven = UNEVENNESS.powi(2);
         let total = extra_variance + n * n * storey_variance + roof_variance + n * uneven;
         let surplus = height - extra - n * storey - roof;
@@ -194,7 +196,7 @@ impl Storeys {
             return if depth <= i32::from(basements) { 1.0 } else { 0.0 };
         }
         let dug = match depth {
-            1 => 0.08,
+            1 => 0.05,
             2..=4 if area > 2.0 * HOUSE_AREA => 0.03 / (depth - 1) as f32,
             _ => 0.0,
         };
@@ -225,10 +227,12 @@ fn is_house(floors: i32, area: f32) -> bool {
 /// With no height: a spread of storey heights.
 fn by_storey_height(floors: i32, area: f32) -> impl Iterator<Item = Ladder> {
     let median = if is_house(floors, area) { 3.2 } else { USUAL_STOREY - 0.1 };
-    let (steps, step) = if floors <= 6 { (2, 0.2) } else { (7, 0.075) };
+    // Not knowing even how tall a building is leaves its kind, and so its storeys, more open.
+    let spread = if floors == MOST_FLOORS { 1.25 * STOREY_SPREAD } else { STOREY_SPREAD };
+    let (steps, step) = if floors <= 6 { (2, spread) } else { (7, 0.4 * spread) };
     (-steps..=steps).map(move |index| {
         let offset = index as f32 * step;
-        Ladder::even(bell(offset / (STOREY_SPREAD + 0.01)), floors, median * offset.exp(), step)
+        Ladder::even(bell(offset / spread), floors, median * offset.exp(), step)
     })
 }
 

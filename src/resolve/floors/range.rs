@@ -2,8 +2,8 @@
 
 use crate::location::{Basis, FloorChance, FloorEstimate};
 
-/// Just over 90 %, so that the probabilities still add up to that when rounded down.
-const TO_HOLD: f32 = 0.902;
+/// Just over 90 %, to allow for the probabilities being rounded down.
+const TO_HOLD: f32 = 0.901;
 
 /// A weight for each floorInt of a run.
 #[derive(Debug, Clone, Default)]

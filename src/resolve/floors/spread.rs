@@ -9,7 +9,7 @@ use crate::location::{Plane, Position, Shape};
 use crate::structures::{Outline, Patch, Point, along, edges};
 
 /// The share of fixes whose error is wider than stated.
-const WIDE_SHARE: f32 = 0.03;
+const WIDE_SHARE: f32 = 0.02;
 const WIDE_ACROSS: f32 = 2.0;
 /// How far to look, in standard deviations.
 const REACH: f32 = 4.5;
@@ -57,7 +57,7 @@ pub struct Upward {
 impl Upward {
     pub fn new(altitude: f64, sigma: f64) -> Self {
         // A phone is anywhere from the floor to an ear.
-        let (held_at, held_variance) = (1.0, 0.1);
+        let (held_at, held_variance) = (1.0, 0.06);
         Self {
             feet: altitude as f32 - held_at,
             variance: (sigma * sigma) as f32 + held_variance,
@@ -229,7 +229,7 @@ mod tests {
                 normal.cdf(from + length) - normal.cdf(from)
             };
             let exact = |scale: f32| between(x, width, sigmas[0] * scale) * between(y, depth, sigmas[1] * scale);
-            let expected = 0.97 * exact(1.0) + 0.03 * exact(2.0);
+            let expected = 0.98 * exact(1.0) + 0.02 * exact(2.0);
             let mass = f64::from(across.mass(&patch, store.outline(&patch)));
             prop_assert!((mass - expected).abs() < 0.001 + 0.02 * expected, "{mass} against {expected}");
         }

@@ -65,6 +65,9 @@ impl<'a> Builder<'a> {
         if !(0.001..=1000.0).contains(&config.floors.open_ground_weight) {
             return Err(DataError("[floors] open_ground_weight must be from 0.001 to 1000".into()));
         }
+        if !(0.0..=1.0).contains(&config.floors.uphill_entrances) {
+            return Err(DataError("[floors] uphill_entrances must be from 0 to 1".into()));
+        }
         let store = Store::default();
         Ok(Self {
             index: Index::new(&store),
@@ -93,21 +96,8 @@ impl<'a> Builder<'a> {
         extensions: &[&str],
         mut read: impl FnMut(&mut Self, &File) -> Result<(), DataError>,
     ) -> Result<(), DataError> {
-        if self.sources.len() >= usize::from(u16::MAX) {
-            return Err(DataError(
-                "there are over 65,000 sources of structures; name folders, not files".into(),
-            ));
-        }
         let freshness = Freshness::new(config.date, config.refresh_days, config.when_stale)?;
-        self.sources.push(Source {
-            section,
-            freshness,
-            bounds: None,
-            datum_sigma: 0.0,
-            name: config.path.clone(),
-            features: 0,
-            labels: self.config.floors.labels.clone(),
-        });
+        self.add_source(section, &config.path, freshness)?;
         let FileConfig { layer, crs, vertical_datum, unit, .. } = config;
         self.digest.update(format!(
             "{:?}",
@@ -138,6 +128,30 @@ impl<'a> Builder<'a> {
                 "nothing in it could be used".into(),
             );
         }
+        Ok(())
+    }
+
+    pub fn add_source(
+        &mut self,
+        section: &'static str,
+        name: &str,
+        freshness: Freshness,
+    ) -> Result<(), DataError> {
+        if self.sources.len() >= usize::from(u16::MAX) {
+            return Err(DataError(
+                "there are over 65,000 sources of structures; name folders, not files".into(),
+            ));
+        }
+        self.sources.push(Source {
+            section,
+            freshness,
+            bounds: None,
+            datum_sigma: 0.0,
+            uphill_entrances: self.config.floors.uphill_entrances,
+            name: name.to_owned(),
+            features: 0,
+            labels: self.config.floors.labels.clone(),
+        });
         Ok(())
     }
 

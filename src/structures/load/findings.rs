@@ -59,7 +59,7 @@ impl Findings {
 
     pub fn finish(mut self) -> Vec<Finding> {
         for ((file, fault), count) in self.counts.into_iter().filter(|(_, count)| *count > MOST_LISTED) {
-            let message = format!("{} more have this fault", count - MOST_LISTED);
+            let message = format!("in all, {count} have this fault; the first {MOST_LISTED} are listed");
             self.listed.push(finding(fault, &file, None, &message));
         }
         self.listed
@@ -71,8 +71,14 @@ fn finding(fault: Fault, subject: &str, at: Option<LatLon>, message: &str) -> Fi
         severity: Severity::Warning,
         code: fault.code,
         subject: one_line(subject),
-        message: one_line(message),
+        message: sentence(&one_line(message)),
         remedy: fault.remedy.into(),
         at: at.map(|at| [at.longitude, at.latitude]),
     }
+}
+
+fn sentence(clause: &str) -> String {
+    let mut characters = clause.chars();
+    let capital = characters.next().into_iter().flat_map(char::to_uppercase);
+    capital.chain(characters).chain(['.']).collect()
 }

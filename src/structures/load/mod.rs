@@ -1,5 +1,6 @@
 //! Reads every source into one store. Each importer has a file.
 
+mod accounts;
 mod addresses;
 mod bridges;
 mod builder;
@@ -18,6 +19,7 @@ mod zones;
 
 use std::sync::Arc;
 
+pub use accounts::{Account, Known};
 use builder::Builder;
 pub use findings::{Fault, Findings};
 

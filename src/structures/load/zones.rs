@@ -7,15 +7,15 @@ use geo::{Area, BoundingRect, Contains, Point};
 use super::builder::{Builder, File};
 use super::findings::Fault;
 use super::frame::{Frame, Vertical};
-use super::inside::{Floor, Inside, as_floor_int};
+use super::inside::{Floor, Inside, as_floor_int, median};
 use super::rows::{Key, Row, Rows, has_polygons};
 use super::shape::Shape;
 use crate::gis::DataError;
 use crate::gis::vector::VectorFile;
 use crate::location::{Basis, LatLon};
-use crate::structures::Storeys;
 use crate::structures::config::ZonesConfig;
 use crate::structures::store::{Kind, Link};
+use crate::structures::{Detail, Storeys};
 
 const WIDEST_ZONE: f64 = 20_000.0;
 /// With footprints on less of a zone than this, its buildings are taken to be unmapped.
@@ -23,8 +23,14 @@ const MAPPED_SHARE: f64 = 0.05;
 
 struct Zone {
     shape: Shape,
-    floors: BTreeMap<i32, Floor>,
-    widest_band: f32,
+    bands: BTreeMap<i32, Band>,
+}
+
+/// Altitudes from a floor's slab to the next.
+pub struct Band {
+    pub label: Option<String>,
+    pub bottom: f32,
+    pub top: f32,
 }
 
 struct Keys {
@@ -54,15 +60,13 @@ pub fn read(builder: &mut Builder, file: &File, config: &ZonesConfig) -> Result<
             };
             let at = shape.plane.origin();
             match keys.band(builder, row, &frame, at) {
-                Ok((floor_int, floor, width)) => {
+                Ok((floor_int, band)) => {
                     // Rows with no id are one zone if they have one outline.
                     let id = row
                         .text(&id_key)
                         .unwrap_or_else(|| format!("{at:?} {:.0}", shape.polygons.unsigned_area()));
-                    let zone =
-                        zones.entry(id).or_insert(Zone { shape, floors: BTreeMap::new(), widest_band: 0.0 });
-                    zone.floors.insert(floor_int, floor);
-                    zone.widest_band = zone.widest_band.max(width);
+                    let zone = zones.entry(id).or_insert(Zone { shape, bands: BTreeMap::new() });
+                    zone.bands.insert(floor_int, band);
                 }
                 Err(cause) => builder.fault(
                     Fault::BAD_VALUE,
@@ -83,14 +87,14 @@ pub fn read(builder: &mut Builder, file: &File, config: &ZonesConfig) -> Result<
 }
 
 impl Keys {
-    /// A band's floorInt, floor and height.
+    /// A row's floorInt and band.
     fn band(
         &self,
         builder: &mut Builder,
         row: &Row,
         frame: &Frame,
         at: LatLon,
-    ) -> Result<(i32, Floor, f32), String> {
+    ) -> Result<(i32, Band), String> {
         let label = row.text(&self.floor);
         let stated = row.number(&self.floor_int)?.map(as_floor_int).transpose()?;
         let floor_int = stated.or_else(|| builder.source().labels.floor_int_of(label.as_deref()?));
@@ -99,16 +103,21 @@ impl Keys {
         let (bottom, top) = band
             .filter(|(bottom, top)| (1.0..=40.0).contains(&(top - bottom)))
             .ok_or("its top is not 1 to 40 m above its bottom")?;
-        // A band starts at its floor's slab, and holds the phones of those who stand there.
-        let altitude = Some(((bottom + top) / 2.0 - 1.0) as f32);
-        Ok((floor_int, Floor { label, altitude, ..Floor::default() }, (top - bottom) as f32))
+        Ok((floor_int, Band { label, bottom: bottom as f32, top: top as f32 }))
     }
 }
 
-/// Gives the zone's floors to the buildings in it of which less is known.
-fn apply(builder: &mut Builder, Zone { shape, floors, widest_band }: Zone, sigma: f32) {
-    let (at, source) = (shape.plane.origin(), builder.source_index());
-    let sigma = sigma.hypot(widest_band / 5.0);
+/// Bands as levels, and the altitude of floorInt 0.
+pub fn levels(bands: BTreeMap<i32, Band>, sigma: f32, source: u16) -> Result<(Detail, Option<f32>), String> {
+    // A caller may be anywhere in a band, since it serves buildings that differ a little.
+    let usual_height = median(&mut bands.values().map(|band| band.top - band.bottom).collect::<Vec<_>>());
+    let sigma = sigma.hypot(usual_height.unwrap_or(0.0) / 5.0);
+    let floor = |Band { label, bottom, top }| Floor {
+        label,
+        altitude: Some(bottom + ((top - bottom) / 2.0 - 1.0f32).min(0.5)),
+        ..Floor::default()
+    };
+    let floors = bands.into_iter().map(|(floor_int, band)| (floor_int, floor(band))).collect();
     let inside = Inside {
         floors,
         sigma,
@@ -117,13 +126,26 @@ fn apply(builder: &mut Builder, Zone { shape, floors, widest_band }: Zone, sigma
         sources: vec![source],
         ..Inside::default()
     };
-    let flaw = inside.flaw(&Storeys::default());
-    let (mut detail, entrance) = inside.into_detail(&Storeys::default());
-    if flaw.is_some() || detail.basis.is_none() {
-        let cause = flaw.unwrap_or_else(|| "it has no usable bands".into());
-        return builder.fault(Fault::BAD_FLOORS, "a zone", Some(at), format!("{cause}, so it is left out"));
+    if let Some(flaw) = inside.flaw(&Storeys::default()) {
+        return Err(flaw);
     }
-    detail.basis = Some(Basis::Zone);
+    let (detail, entrance) = inside.into_detail(&Storeys::default());
+    Ok((Detail { basis: Some(Basis::Zone), ..detail }, entrance))
+}
+
+/// Gives the zone's floors to the buildings in it of which less is known.
+fn apply(builder: &mut Builder, Zone { shape, bands }: Zone, sigma: f32) {
+    let (detail, entrance) = match levels(bands, sigma, builder.source_index()) {
+        Ok(levels) => levels,
+        Err(flaw) => {
+            return builder.fault(
+                Fault::BAD_FLOORS,
+                "a zone",
+                Some(shape.plane.origin()),
+                format!("{flaw}, so it is left out"),
+            );
+        }
+    };
     let link = Link::to(builder.store.details.len());
     builder.store.details.push(detail);
     builder.source().features += 1;
