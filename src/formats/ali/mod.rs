@@ -6,9 +6,11 @@ mod description;
 mod field;
 pub mod frame;
 mod height;
+pub mod link;
 mod number;
 mod record;
 pub mod screen;
+pub(super) mod tagged;
 mod v21;
 mod v31;
 

@@ -80,9 +80,14 @@ impl Record {
     }
 
     pub fn into_fix(self, original: Original, config: &RecordsConfig) -> Result<Fix, DecodeError> {
+        let geodetic = self.geodetic()?;
+        Ok(self.into_fix_at(geodetic, original, config))
+    }
+
+    pub fn into_fix_at(self, geodetic: Option<Geodetic>, original: Original, config: &RecordsConfig) -> Fix {
         let owned = |field| self.text(field).map(str::to_owned);
         let class = self.text(Field::Class).unwrap_or_default();
-        Ok(Fix {
+        Fix {
             civic: Some(self.civic()).filter(|civic| !civic.is_empty()),
             method: config.classes.method(class).map(str::to_owned),
             provenance: config.classes.provenance(class),
@@ -94,8 +99,8 @@ impl Record {
                 company: owned(Field::Company),
             },
             warnings: self.warnings.clone(),
-            ..Fix::new(self.geodetic()?, original)
-        })
+            ..Fix::new(geodetic, original)
+        }
     }
 
     fn geodetic(&self) -> Result<Option<Geodetic>, DecodeError> {

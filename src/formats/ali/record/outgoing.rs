@@ -10,7 +10,7 @@ use crate::location::{Answer, Civic, Element, Fix, Provenance, Warning, WarningC
 impl Record {
     /// The position at 90 %, with the address and the details that came with the call.
     pub fn from_answer(fix: &Fix, answer: &Answer) -> Self {
-        let mut record = Self::default();
+        let mut record = Self::from_call(fix);
         if let Some(position) = &answer.position {
             let whole_up = |metres: Option<f64>| metres.map(|metres| (metres - 1e-9).ceil());
             let measures = [
@@ -24,6 +24,12 @@ impl Record {
             ];
             measures.into_iter().for_each(|(field, value)| record.set_measure(field, value));
         }
+        record
+    }
+
+    /// The address and the details that came with the call.
+    pub fn from_call(fix: &Fix) -> Self {
+        let mut record = Self::default();
         let call = &fix.call;
         let class = match (call.class_of_service.as_deref(), fix.provenance) {
             (None, Provenance::Tower) => Some("WPH1"),
