@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::link::Settings;
-use super::{LinkSpec, StartError, api, held};
+use super::{LinkSpec, StartError, api, held, legacy};
 use crate::config::Config;
 
 /// Loads everything that `serve` would, except the site's data.
@@ -12,7 +12,7 @@ pub fn check(config: &Config) -> Result<(), StartError> {
 }
 
 pub fn proxies(config: &Config) -> Vec<LinkSpec<'_>> {
-    held::links(config)
+    held::links(config).into_iter().chain(legacy::links(config)).collect()
 }
 
 pub fn links(config: &Config) -> impl Iterator<Item = LinkSpec<'_>> {
@@ -23,6 +23,7 @@ pub fn links(config: &Config) -> impl Iterator<Item = LinkSpec<'_>> {
 pub(super) fn load(config: &Config) -> Result<HashMap<String, Settings>, StartError> {
     api::check(config)?;
     held::check(config)?;
+    legacy::check(config)?;
     if config.service.idle_ms == 0 {
         return Err(StartError("[service]: idle_ms must be above 0".into()));
     }

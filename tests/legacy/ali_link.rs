@@ -175,7 +175,7 @@ fn a_link_runs_over_mutual_tls() {
         (listener(), (folder.path().join("cert.pem"), folder.path().join("key.pem")));
     let link = |upstream, tls: &str, ca: &str| {
         format!(
-            "[[ali]]\nlisten = '127.0.0.1:0'\nupstream = '{upstream}'\n{tls} = {{ cert = {cert:?}, key = {key:?}, {ca} = {cert:?} }}"
+            "[[ali]]\nlisten = '127.0.0.1:0'\nupstream = '{upstream}'\n{tls} = {{ certificate = {cert:?}, key = {key:?}, {ca} = {cert:?} }}"
         )
     };
     let inner = Server::start(&format!("{site}{PATIENT}{}", link(host_address, "tls", "client_ca")));

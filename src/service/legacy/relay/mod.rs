@@ -15,6 +15,11 @@ use tokio::time::{sleep, timeout};
 pub use config::RelayConfig;
 pub(super) use config::all;
 use pump::Pump;
+#[cfg(any(fuzzing, test))]
+pub use {
+    config::Settings,
+    tap::{Event, Tap},
+};
 
 use super::serial::{Line, REOPEN};
 use crate::config::Config;
