@@ -16,10 +16,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![cfg_attr(fuzzing, allow(unused, reason = "fuzzers reach only the parsers"))]
+
 mod accuracy;
 mod cli;
 mod config;
 mod formats;
+#[cfg(any(fuzzing, test))]
+pub mod fuzzing;
 mod geodesy;
 mod gis;
 mod library;
@@ -34,6 +38,7 @@ mod terrain;
 #[allow(dead_code, reason = "shared with the end-to-end tests")]
 mod testing;
 
+#[cfg(not(fuzzing))]
 #[doc(hidden)]
 pub use cli::main;
 pub use formats::DecodeError;
