@@ -1,0 +1,16 @@
+# From the top of the repository: docker build -f deploy/container/Dockerfile -t zgate .
+FROM rust:1-bookworm AS build
+RUN apt-get update && apt-get install -y --no-install-recommends libgdal-dev pkg-config
+WORKDIR /src
+COPY . .
+RUN cargo build --release --locked
+
+FROM debian:bookworm-slim
+RUN apt-get update \
+    && apt-get install -y --no-install-recommends ca-certificates libgdal32 \
+    && rm -rf /var/lib/apt/lists/*
+COPY --from=build /src/target/release/zgate /usr/local/bin/zgate
+USER 10001:10001
+EXPOSE 8911
+ENTRYPOINT ["zgate"]
+CMD ["serve", "--config", "/etc/zgate/zgate.toml"]
