@@ -13,12 +13,15 @@ use super::metrics::Metrics;
 use super::reload::Reloader;
 use super::{Link, StartError};
 use crate::config::Config;
+use crate::gis::{Finding, Severity};
 use crate::resolve::Site;
 
 /// Threads that may wait on files at once. The API has its own, so that it cannot take the
 /// proxies'. Together they stay under the runtime's limit of 512.
 const PROXY_READERS: usize = 256;
 const API_READERS: usize = 128;
+/// `zgate check` lists them all.
+const FINDINGS_LOGGED: usize = 10;
 
 /// A config and its data. A reload swaps the two together.
 pub struct Snapshot {
@@ -68,12 +71,16 @@ impl Gateway {
 
     /// Puts a config and its data in service, and returns what they replace.
     pub(super) fn install(&self, config: Config, site: Site) -> Arc<Snapshot> {
-        tracing::info!(data_version = &*site.data_version, findings = site.findings().len(), "data loaded");
-        self.metrics.data_info.reset();
-        self.metrics.data_info.with_label_values(&[&*site.data_version]).set(1.0);
+        let (version, findings) = (Arc::clone(&site.data_version), site.findings());
         let old = self.snapshot.swap(Arc::new(Snapshot { config, site: Some(Arc::new(site)) }));
-        self.metrics.data_loaded.set(1);
         self.metrics.data_loaded_at.set(jiff::Timestamp::now().as_second());
+        for finding in
+            findings.iter().filter(|finding| finding.severity == Severity::Error).take(FINDINGS_LOGGED)
+        {
+            let Finding { code, subject, message: cause, remedy, .. } = finding;
+            tracing::warn!(code, subject, cause, remedy, "part of the data is left out");
+        }
+        tracing::info!(data_version = &*version, findings = findings.len(), "data loaded");
         old
     }
 

@@ -18,8 +18,6 @@ use crate::config::Config;
 
 /// How long work in hand may take once the listeners have closed.
 const GRACE: Duration = Duration::from_secs(10);
-/// Calls can be far apart, and a new thread must set up its own coordinate transforms.
-const READER_LIFE: Duration = Duration::from_secs(24 * 3600);
 const DATA_RETRY: Duration = Duration::from_secs(30);
 const CERTIFICATE_CHECK: Duration = Duration::from_secs(2);
 
@@ -34,11 +32,7 @@ pub fn serve(config: Config, listen: Option<SocketAddr>) -> Result<(), StartErro
         tracing::warn!(%error, "cannot raise the limit on open files");
     }
     let gateway = Gateway::new(config, reloader)?;
-    let runtime = tokio::runtime::Builder::new_multi_thread()
-        .enable_all()
-        .thread_keep_alive(READER_LIFE)
-        .build()
-        .map_err(cannot_start)?;
+    let runtime = tokio::runtime::Runtime::new().map_err(cannot_start)?;
     let result = runtime.block_on(run(&gateway));
     // A read from a hung source must not keep the process alive.
     runtime.shutdown_background();

@@ -20,8 +20,8 @@ use crate::formats::{DecodeError, Target, json, text};
 use crate::location::{Answer, Fix, Format, Ground, Warning, WarningCode};
 use crate::service::metrics::Verdict;
 
-/// How long one fix may wait for a file. Unlike a proxy, the API has nothing to send in its place.
-pub const DEADLINE: Duration = Duration::from_secs(5);
+/// How long one fix may wait for files: long enough for a hung remote source to be passed over.
+pub const DEADLINE: Duration = Duration::from_secs(10);
 
 /// Height and floors for one fix
 #[utoipa::path(
@@ -84,10 +84,6 @@ fn json_response(bytes: Bytes) -> Response {
 /// The ground at a point.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-#[schema(examples(json!({
-    "ground": {"elevation": -20.0, "uncertainty": 0.17, "resolution": 5.0, "source": "terrain.tif"},
-    "warnings": [], "dataVersion": "5d1c0b7e9a3f2c48"
-})))]
 pub struct Elevation {
     /// Absent where there is no terrain data; a warning then says why.
     #[serde(skip_serializing_if = "Option::is_none")]

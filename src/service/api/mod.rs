@@ -12,6 +12,7 @@ mod operate;
 mod problem;
 mod rate;
 mod router;
+mod site;
 
 use std::sync::Arc;
 

@@ -17,7 +17,6 @@ use crate::service::Pass;
 /// The state of this process.
 #[derive(Serialize, ToSchema)]
 #[serde(rename_all = "camelCase")]
-#[schema(examples(json!({"status": "ready", "dataVersion": "5d1c0b7e9a3f2c48"})))]
 pub struct Health {
     status: Status,
     /// Absent while no data is loaded.
@@ -80,7 +79,10 @@ pub async fn readiness(State(api): State<Arc<Api>>) -> Result<Json<Health>, Prob
 )]
 pub async fn metrics(State(api): State<Arc<Api>>) -> Result<impl IntoResponse, Problem> {
     // Off the async threads, since it reads /proc and grows with the number of links.
-    let text = spawn_blocking(move || api.gateway.metrics.render()).await.ok().and_then(Result::ok);
+    let text = spawn_blocking(move || api.gateway.metrics.render(&api.gateway.snapshot()))
+        .await
+        .ok()
+        .and_then(Result::ok);
     Ok(([(CONTENT_TYPE, prometheus::TEXT_FORMAT)], text.ok_or(Pass::PANIC)?))
 }
 

@@ -19,7 +19,7 @@ use prometheus::IntCounter;
 use tower_http::cors::CorsLayer;
 
 use super::rate::Rates;
-use super::{Api, Problem, auth, convert, locate, openapi, operate};
+use super::{Api, Problem, auth, convert, locate, openapi, operate, site};
 use crate::service::{Pass, page};
 
 fn routes(api: &Arc<Api>) -> Router {
@@ -27,6 +27,10 @@ fn routes(api: &Arc<Api>) -> Router {
         .route("/v1/locate", get(locate::by_query).post(locate::by_body))
         .route("/v1/elevation", get(locate::elevation))
         .route("/v1/convert", post(convert::convert))
+        .route("/v1/coverage", get(site::coverage))
+        .route("/v1/buildings/{id}/floors", get(site::floors))
+        .route("/v1/buildings/{id}/floors/{floorInt}", get(site::floor_by_int))
+        .route("/v1/buildings/{id}/floor-labels/{floor}", get(site::floor_by_label))
         .route("/metrics", get(operate::metrics))
         .merge(page::data_routes().with_state(Arc::clone(&api.gateway)))
         .route_layer(from_fn_with_state(Arc::clone(api), auth::require_token));

@@ -1,14 +1,17 @@
 //! Prometheus metrics. Every series exists from the start, and no label holds a caller's data.
 
+mod data;
 mod feed;
 
 use prometheus::core::Collector;
 use prometheus::{
-    GaugeVec, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
+    HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, IntGaugeVec, Opts, Registry,
     TextEncoder,
 };
 
 pub use feed::{FeedMetrics, Verdict};
+
+use super::gateway::Snapshot;
 
 const LATENCY_SECONDS: [f64; 14] =
     [1e-5, 2.5e-5, 5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 1e-2, 2.5e-2, 5e-2, 0.1, 1.0];
@@ -30,9 +33,7 @@ pub struct Metrics {
     pub upstream_failures: IntCounterVec,
     pub certificate_expiry: IntGaugeVec,
     pub responses: IntCounterVec,
-    pub data_loaded: IntGauge,
     pub data_loaded_at: IntGauge,
-    pub data_info: GaugeVec,
     pub reloads: IntCounterVec,
     pub reload_failed: IntGauge,
     pub audit_written: IntCounter,
@@ -88,9 +89,7 @@ impl Metrics {
                 &["feed", "role"],
             )?,
             responses: new.counters("http_responses_total", "The API's responses.", &["class"])?,
-            data_loaded: new.gauge("data_loaded", "0 while the proxies pass everything through.")?,
             data_loaded_at: new.gauge("data_loaded_timestamp_seconds", "When the data in use was loaded.")?,
-            data_info: new.add(GaugeVec::new(opts("data_info", "The data in use."), &["version"]))?,
             reloads,
             reload_failed: new.gauge("reload_failed", "1 from a failed reload until a good one.")?,
             audit_written: audit.with_label_values(&["written"]),
@@ -100,8 +99,10 @@ impl Metrics {
     }
 
     /// Everything, in Prometheus's text format.
-    pub fn render(&self) -> prometheus::Result<String> {
-        TextEncoder::new().encode_to_string(&self.registry.gather())
+    pub fn render(&self, snapshot: &Snapshot) -> prometheus::Result<String> {
+        let mut families = self.registry.gather();
+        families.extend(data::describe(snapshot)?.gather());
+        TextEncoder::new().encode_to_string(&families)
     }
 }
 

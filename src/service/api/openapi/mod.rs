@@ -11,7 +11,7 @@ use utoipa::OpenApi;
 
 pub use inputs::{FixInput, LocateInput, LocateOutput, Message, Point, choice};
 
-use super::{Problem, convert, locate, operate, problem};
+use super::{Problem, convert, locate, operate, problem, site};
 
 const COMPONENTS: &str = "#/components/schemas/";
 
@@ -32,6 +32,7 @@ const COMPONENTS: &str = "#/components/schemas/";
     security((), ("bearer" = [])),
     paths(
         locate::by_query, locate::by_body, convert::convert, locate::elevation,
+        site::coverage, site::floors, site::floor_by_int, site::floor_by_label,
         operate::reload, operate::health, operate::readiness, operate::metrics, serve,
     ),
     components(schemas(Problem))
@@ -61,11 +62,10 @@ fn openapi() -> Value {
     let mut document = json!(Routes::openapi());
     let components = &mut document["components"];
     components["securitySchemes"] = json!({"bearer": {"type": "http", "scheme": "bearer"}});
-    let answer: Value = serde_json::from_str(include_str!("answer.json")).unwrap_or_default();
-    components["schemas"]["FloorEstimate"]["examples"] = json!([answer["floorEstimate"]]);
-    components["schemas"]["Answer"]["examples"] = json!([answer]);
-    components["schemas"]["Problem"]["examples"] =
-        json!([Problem::bad_request("longitude must be from -180 to 180 degrees")]);
+    let mut examples: Value = serde_json::from_str(include_str!("examples.json")).unwrap_or_default();
+    for (name, example) in members(&mut examples) {
+        components["schemas"][name]["examples"] = json!([example]);
+    }
     for (path, methods) in members(&mut document["paths"]) {
         for (_, operation) in members(methods) {
             describe_problems(path, operation);
