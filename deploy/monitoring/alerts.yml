@@ -80,9 +80,9 @@ groups:
 
       - alert: ZgateUnreadable
         expr: |
-          sum by (instance, feed) (increase(zgate_messages_total{reason=~"unreadable|too-large|does-not-fit|bad-check-byte"}[1h])) >= 5
+          sum by (instance, feed) (increase(zgate_messages_total{reason=~"unreadable|too-large|does-not-fit|bad-check-byte|unknown-content"}[1h])) >= 5
           and
-          sum by (instance, feed) (increase(zgate_messages_total{reason=~"unreadable|too-large|does-not-fit|bad-check-byte"}[1h]))
+          sum by (instance, feed) (increase(zgate_messages_total{reason=~"unreadable|too-large|does-not-fit|bad-check-byte|unknown-content"}[1h]))
             > 0.1 * sum by (instance, feed) (increase(zgate_messages_total[1h]))
         labels: { severity: warning }
         annotations:

@@ -164,3 +164,32 @@ impl Link {
 fn contained<T>(step: impl FnOnce() -> Result<T, Pass>) -> Result<T, Pass> {
     catch_unwind(AssertUnwindSafe(step)).unwrap_or(Err(Pass::PANIC))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::config::{Config, Origin};
+    use crate::formats::json;
+    use crate::service::reload::Reloader;
+    use crate::service::{Gateway, api};
+
+    #[tokio::test]
+    async fn a_panic_in_any_step_passes_that_message_on_and_spoils_no_other() {
+        let mut config = Config::load(&Origin::Demo).unwrap();
+        config.service.deadline_ms = 60_000;
+        let gateway = Gateway::new(config.clone(), Reloader::new(None)).unwrap();
+        gateway.load_data().unwrap();
+        let link = gateway.link(&api::link(&config)).unwrap();
+        let fix = json::decode_query("latitude=30&longitude=-140&altitude=5").unwrap();
+        let decode = || Ok(fix.clone());
+        let encode = |_: &Fix, answer: &Answer| Ok(answer.height.as_ref().unwrap().value.round());
+
+        assert_eq!(link.enrich(&fix.original, || panic!(), encode).await, None);
+        assert_eq!(link.enrich::<f64>(&fix.original, decode, |_, _| panic!()).await, None);
+        let deadline = Instant::now() + link.settings.load().deadline;
+        assert_eq!(link.read::<()>(deadline, || panic!()).await, Err(Pass::PANIC));
+        assert_eq!(link.enrich(&fix.original, decode, encode).await, Some(25.0));
+        let metrics = gateway.metrics.render(&gateway.snapshot()).unwrap();
+        assert!(metrics.contains("reason=\"panic\"} 2\n"), "{metrics}");
+    }
+}

@@ -96,7 +96,7 @@ pub struct BuildingFloors {
 /// A building's floors
 #[utoipa::path(
     get, path = "/v1/buildings/{id}/floors", tag = "site",
-    params(("id" = String, Path, description = "As in an answer's `buildings`.", example = "tower")),
+    params(("id" = String, Path, description = "As in an answer's `buildings`.", example = "harbor-400")),
     responses(
         (status = 200, description = "Each floor's label, floorInt and altitude.", body = BuildingFloors),
         (status = 400, description = "The path is not UTF-8."),
@@ -125,7 +125,7 @@ pub async fn floors(
 #[utoipa::path(
     get, path = "/v1/buildings/{id}/floors/{floorInt}", operation_id = "floorByInt", tag = "site",
     params(
-        ("id" = String, Path, description = "As in an answer's `buildings`.", example = "tower"),
+        ("id" = String, Path, description = "As in an answer's `buildings`.", example = "harbor-400"),
         ("floorInt" = i32, Path, description = "Counts from 0 at the main entrance.", example = 6,
             minimum = -1000, maximum = 1000),
     ),
@@ -147,7 +147,7 @@ pub async fn floor_by_int(
 #[utoipa::path(
     get, path = "/v1/buildings/{id}/floor-labels/{floor}", operation_id = "floorByLabel", tag = "site",
     params(
-        ("id" = String, Path, description = "As in an answer's `buildings`.", example = "tower"),
+        ("id" = String, Path, description = "As in an answer's `buildings`.", example = "harbor-400"),
         ("floor" = String, Path, description = "`7`, `7th floor` and `FLOOR 7` are the same.", example = "7"),
     ),
     responses(

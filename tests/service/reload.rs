@@ -1,0 +1,68 @@
+//! Refreshing without downtime.
+
+use crate::common::assert_near;
+use crate::common::server::{Server, request};
+use crate::peers::{ANY_PORT, Load, NO_FAILURES, held_section, lis};
+use crate::{BEARER, LOCATE, NO_HURRY, demo_and, folder_with_token, reload};
+
+#[test]
+fn good_and_broken_reloads_under_load_drop_no_request() {
+    let config = demo_and(&(NO_HURRY.to_owned() + &held_section(lis(ANY_PORT))));
+    let server = Server::start(&config);
+    let loads = [Load::http(3, server.api(), LOCATE), Load::http(3, server.address("held-1"), "/call")];
+    for accuracy in 1..=3 {
+        reload(&server, &config.replace("accuracy = 0.2", &format!("accuracy = 0.{accuracy}")), "ok");
+        reload(&server, &config.replace("terrain.tif", "gone.tif"), "failed");
+        loads.iter().for_each(|load| load.flows(true));
+    }
+    for load in loads {
+        assert_eq!(load.plain(), 0);
+        assert_eq!(load.finish(), NO_FAILURES);
+    }
+}
+
+#[test]
+fn a_reload_takes_effect_whole_or_not_at_all() {
+    let server = Server::start(&demo_and(""));
+    let version = |server: &Server| server.get("/readyz").json()["dataVersion"].clone();
+    let (first, locate) = (version(&server), LOCATE.replace("&confidence=68", ""));
+    assert_eq!(version(&Server::start(&demo_and(""))), first);
+
+    let changed = demo_and("[feed]\ndefault_confidence = 68\n").replace("accuracy = 0.2", "accuracy = 1");
+    for (broken, cause) in [
+        (changed.replace("terrain.tif", "gone.tif"), "gone.tif"),
+        (format!("{changed}[http]\ntoken_file = 'no-tokens'"), "no-tokens"),
+        (format!("{changed}[htpp]"), "Did you mean `http`"),
+        (format!("{changed}{}", held_section(lis(ANY_PORT))), "takes a restart"),
+    ] {
+        reload(&server, &broken, "failed");
+        crate::common::server::wait_until(cause, || server.log().contains(cause));
+        assert_eq!(server.metric("zgate_reload_failed", &[]), 1.0);
+        assert_eq!(version(&server), first);
+        assert!(server.get(&locate).json()["position"]["confidence"].is_null());
+    }
+    reload(&server, &changed, "ok");
+    assert_eq!(server.metric("zgate_reload_failed", &[]), 0.0);
+    assert_ne!(version(&server), first);
+    assert_near(&server.get(&locate).json()["position"]["verticalUncertainty"], 2.5 * 1.654020, 0.01);
+}
+
+#[test]
+fn the_route_takes_an_admin_token_and_reports_the_result() {
+    let folder = folder_with_token();
+    std::fs::write(folder.path().join("admins"), "the-operator-s-token").unwrap();
+    let config = demo_and("[http]\ntoken_file = 'tokens'\nadmin_token_file = 'admins'");
+    let server = Server::start_in(folder, &config);
+    let reload = |headers: &[_]| request(server.api(), "POST", "/v1/reload", headers, b"");
+    let admin = [("Authorization", "Bearer the-operator-s-token")];
+    reload(&[]).expect(401);
+    reload(&[BEARER]).expect(401);
+
+    std::fs::write(server.folder().join("tokens"), "the-token-that-replaces-it").unwrap();
+    assert_eq!(reload(&admin).expect(200).json()["status"], "ready");
+    request(server.api(), "GET", LOCATE, &[BEARER], b"").expect(401);
+    request(server.api(), "GET", LOCATE, &admin, b"").expect(200);
+
+    std::fs::write(server.config_path(), config.replace("terrain.tif", "gone.tif")).unwrap();
+    assert!(reload(&admin).expect(409).text().contains("gone.tif"));
+}
