@@ -1,3 +1,5 @@
+# Debian keeps only the current version of a package, so a pin would soon break the build.
+# hadolint global ignore=DL3008
 # From the top of the repository: docker build -f deploy/container/Dockerfile -t zgate .
 FROM rust:1-bookworm AS build
 RUN apt-get update && apt-get install -y --no-install-recommends libgdal-dev pkg-config

@@ -84,7 +84,7 @@ fn every_error_is_a_problem_document() {
         ("GET", "/v1/buildings/harbor-400/floor-labels/25", "", 404, "no-such-floor"),
         ("GET", "/v2/locate", "", 404, "not-found"),
         ("DELETE", "/v1/locate", "", 405, "method-not-allowed"),
-        ("POST", "/v1/reload", "", 403, "forbidden"),
+        ("POST", "/v1/reload", "", 401, "unauthorized"),
     ] {
         let reply = request(server.api(), method, path, &[], body.as_bytes());
         let problem = reply.json();

@@ -44,8 +44,7 @@ impl Tokens {
 
     pub fn admit_admin(&self, headers: &HeaderMap) -> Result<(), Problem> {
         if self.admins.is_empty() {
-            let detail = "this route is off; set admin_token_file in [http], or send the process SIGHUP";
-            Err(Problem::new(StatusCode::FORBIDDEN, "forbidden", detail))
+            Err(unauthorized("this route is off; set admin_token_file in [http], or send the process SIGHUP"))
         } else if holds(headers, &self.admins) {
             Ok(())
         } else {

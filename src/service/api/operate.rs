@@ -93,7 +93,6 @@ pub async fn metrics(State(api): State<Arc<Api>>) -> Result<impl IntoResponse, P
     post, path = "/v1/reload", tag = "operations", security(("bearer" = [])),
     responses(
         (status = 200, description = "The new config and data are in service.", body = Health),
-        (status = 403, description = "The gateway has no admin token, so this route is off."),
         (status = 409, description = "The new config or data cannot be used, and nothing has changed."),
     )
 )]
