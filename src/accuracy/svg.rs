@@ -42,6 +42,10 @@ impl Axis {
         }
     }
 
+    pub fn high(&self) -> f64 {
+        self.high
+    }
+
     /// How far along the axis a value is, from 0 to 1.
     fn share(&self, value: f64) -> f64 {
         ((value - self.low) / (self.high - self.low)).clamp(0.0, 1.0)

@@ -93,10 +93,14 @@ impl Weighted {
     /// Sums of weights are compared with this much slack, so that equal weights act as none.
     const SLACK: f64 = 1e-10;
 
+    pub fn values(&self) -> &[(f64, f64)] {
+        &self.values
+    }
+
     /// How many equally weighted measurements would say as much (Kish).
     pub fn effective_count(&self) -> usize {
-        let squares: f64 = self.values.iter().map(|(_, weight)| (weight / self.total).powi(2)).sum();
-        if squares > 0.0 { ((1.0 + Self::SLACK) / squares) as usize } else { 0 }
+        let squares: f64 = self.values.iter().map(|(_, weight)| weight * weight).sum();
+        if squares > 0.0 { ((1.0 + Self::SLACK) * self.total * self.total / squares) as usize } else { 0 }
     }
 
     /// The share of the weight, from 0 to 1, on the measurements that `accept` takes.

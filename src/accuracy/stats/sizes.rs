@@ -14,6 +14,11 @@ pub fn rayleigh_std_dev(mean: f64) -> f64 {
     mean * (4.0 / PI - 1.0).sqrt()
 }
 
+/// The 67th percentile of Rayleigh errors with this mean.
+pub fn rayleigh_p67(mean: f64) -> f64 {
+    mean * (-4.0 * 0.33f64.ln() / PI).sqrt()
+}
+
 /// The 95th percentile of Rayleigh errors with this 67th.
 pub fn rayleigh_p95(p67: f64) -> f64 {
     p67 * (0.05f64.ln() / 0.33f64.ln()).sqrt()
