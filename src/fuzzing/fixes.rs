@@ -5,7 +5,7 @@ use std::io::Read;
 use bytes::Bytes;
 
 use super::demo::{self, OPTIONS};
-use super::{enriching, outputs};
+use super::{buildings, enriching, outputs};
 use crate::formats::ali::Layout;
 use crate::formats::pidf::held;
 use crate::formats::{self, Options, Reader, Record};
@@ -16,8 +16,8 @@ pub const DIVIDER: u8 = 0;
 /// Records that are followed to every output. The rest of an input is only decoded.
 const MOST_FOLLOWED: usize = 2;
 
-/// As a HELD request, and as a PIDF-LO.
-pub fn xml(input: &[u8]) -> bool {
+/// As a HELD request, and as a PIDF-LO that is bare or in HELD, MIME or SIP.
+pub fn message(input: &[u8]) -> bool {
     let request = held::Request::parse(input);
     match &request {
         Ok(request) => {
@@ -26,17 +26,14 @@ pub fn xml(input: &[u8]) -> bool {
         }
         Err(cause) => outputs::parse_xml(&held::refusal(cause)),
     }
-    message(input) || request.is_ok()
-}
-
-pub fn message(input: &[u8]) -> bool {
     formats::pidf::detect(input);
-    one(Format::Pidf, Bytes::copy_from_slice(input))
+    one(Format::Pidf, Bytes::copy_from_slice(input)) || request.is_ok()
 }
 
-pub fn octets(format: Format, octets: &[u8]) -> bool {
-    // The octets also stand in for a file of hex, to reach its reader.
-    stream(format, octets, &OPTIONS) | one(format, hex::encode(octets).into())
+/// As Q.763 in an E2 position and as GAD. The octets also stand in for a file of hex.
+pub fn shapes(octets: &[u8]) -> bool {
+    let read = |format| stream(format, octets, &OPTIONS) | one(format, hex::encode(octets).into());
+    read(Format::E2) | read(Format::Gad)
 }
 
 pub fn records(input: &[u8]) -> bool {
@@ -53,8 +50,10 @@ pub fn layout_and_screens(input: &[u8]) -> bool {
     stream(Format::Screen, parts.next().unwrap_or_default(), &options)
 }
 
+/// As fixes and, if it may name buildings, as their floors.
 pub fn table(input: &[u8]) -> bool {
-    stream(Format::Csv, input, &OPTIONS)
+    let has_floors = memchr::memmem::find(&input.to_ascii_lowercase(), b"building").is_some();
+    stream(Format::Csv, input, &OPTIONS) | (has_floors && buildings::floor_table(input))
 }
 
 /// As JSON, and as a query string.

@@ -12,8 +12,6 @@ mod tests;
 
 use std::path::Path;
 
-use crate::location::Format;
-
 /// One parser under test.
 pub struct Target {
     /// What `fuzz/run` calls it.
@@ -24,19 +22,16 @@ pub struct Target {
     pub seeds: fn(&Path) -> Vec<Vec<u8>>,
 }
 
-/// Every parser that reads what others wrote.
+/// Every parser that reads what others wrote. Formats that share a parser share a target.
 pub const TARGETS: &[Target] = &[
-    Target { name: "pidf", check: fixes::xml, seeds: seeds::xml },
-    Target { name: "sip", check: fixes::message, seeds: seeds::sip },
+    Target { name: "pidf", check: fixes::message, seeds: seeds::messages },
     Target { name: "tcap", check: links::tcap, seeds: seeds::tcap },
-    Target { name: "q763", check: |octets| fixes::octets(Format::E2, octets), seeds: seeds::q763 },
-    Target { name: "gad", check: |octets| fixes::octets(Format::Gad, octets), seeds: seeds::gad },
+    Target { name: "shapes", check: fixes::shapes, seeds: seeds::shapes },
     Target { name: "ali", check: fixes::records, seeds: seeds::records },
     Target { name: "frames", check: links::frames, seeds: seeds::frames },
     Target { name: "layout", check: fixes::layout_and_screens, seeds: seeds::layouts },
     Target { name: "table", check: fixes::table, seeds: seeds::tables },
     Target { name: "json", check: fixes::json, seeds: seeds::json },
-    Target { name: "floors", check: buildings::floor_table, seeds: seeds::floor_tables },
     Target { name: "ifc", check: buildings::ifc, seeds: seeds::ifc },
     Target { name: "cityjson", check: buildings::city_json, seeds: seeds::city_json },
 ];

@@ -36,14 +36,18 @@ fn bare_call_as(format: Format) -> Vec<u8> {
     formats::encode(format, &call(), &answer, &OPTIONS).bytes
 }
 
-pub fn xml(data: &Path) -> Seeds {
+pub fn messages(data: &Path) -> Seeds {
+    [xml(data), sip(data)].concat()
+}
+
+fn xml(data: &Path) -> Seeds {
     let request = "<locationRequest responseTime='8'><locationType exact='true'>civic</locationType>\
                    <device><uri>tel:+15035550100</uri></device></locationRequest>";
     let own = [PIDF.into(), utf16(&PIDF.replace("UTF-8", "UTF-16")), call_as(Format::Pidf), request.into()];
     [own.into(), files(data, "pidf/corpus/*.xml")].concat()
 }
 
-pub fn sip(data: &Path) -> Seeds {
+fn sip(data: &Path) -> Seeds {
     let part = |kind: &str, body: &str| {
         format!("Content-Type: {kind}\r\nContent-ID: <a@b>\r\nContent-Length: {}\r\n\r\n{body}", body.len())
     };
@@ -69,16 +73,9 @@ pub fn tcap(data: &Path) -> Seeds {
     [seeds, vectors(data, "ansi_tcap")].concat()
 }
 
-pub fn q763(data: &Path) -> Seeds {
-    [in_hex_and_octets(Format::E2), vectors(data, "q763")].concat()
-}
-
-pub fn gad(data: &Path) -> Seeds {
-    [in_hex_and_octets(Format::Gad), vectors(data, "gad")].concat()
-}
-
-fn in_hex_and_octets(format: Format) -> Seeds {
-    vec![hex::decode(call_as(format)).unwrap(), call_as(format)]
+pub fn shapes(data: &Path) -> Seeds {
+    let own = [Format::E2, Format::Gad].map(call_as).map(|text| [hex::decode(&text).unwrap(), text]);
+    [own.concat(), vectors(data, "q763"), vectors(data, "gad")].concat()
 }
 
 pub fn records(_: &Path) -> Seeds {
@@ -115,6 +112,10 @@ pub fn layouts(data: &Path) -> Seeds {
 }
 
 pub fn tables(_: &Path) -> Seeds {
+    [fix_tables(), floor_tables()].concat()
+}
+
+fn fix_tables() -> Seeds {
     let plain = "id,latitude,longitude,altitude,horizontalUncertainty,verticalUncertainty,confidence\n\
                  \"a\n\"\"b\",30,-140,22,8,2,90\nc,30.001,-140,,,,\n";
     let local = "sep=;\r\nCalls\r\nLat;Lon;Alt (ft);method\r\n30,0001;-140,0;72,5;GPS\r\n";
@@ -128,7 +129,7 @@ pub fn json(_: &Path) -> Seeds {
     vec![format!("[{JSON},\n{JSON}]").into(), format!("{JSON}\n{replay}\n").into(), utf16(JSON), query.into()]
 }
 
-pub fn floor_tables(_: &Path) -> Seeds {
+fn floor_tables() -> Seeds {
     let stacked = "building,floor,height,repeat\ntower,B1,3,\n,1,5,\n,2,3.5,10\n";
     let surveyed = "Building;Label;floorInt;Altitude (m)\ntower;G;0;-20\ntower;M;1;-16,5\ntower;2;2;-13\n";
     vec![stacked.into(), surveyed.into()]
