@@ -42,6 +42,16 @@ fn post_and_get_are_enriched_from_the_simulated_lis() {
 }
 
 #[test]
+fn a_caller_in_a_portland_building_gets_floors_and_an_address() {
+    // 1420 Northeast 16th Avenue has three floors on ground at 46.5 m NAVD88, about 23.3 m above the ellipsoid.
+    let call = held_response().replace("45.528924 -122.669078 7", "45.533304 -122.649232 28");
+    let (lis, Some(config)) = (Scripted::lis(call), portland()) else { return };
+    let server = Server::start(&format!("{config}\n[service]\ndeadline_ms = 60000\n{}", held_link(lis.address)));
+    let text = dereference(&server, "/", REQUEST).text();
+    assert!(text.contains("<floor floorInt=\"1\">2</floor>") && text.contains("<ca:RD>16th</ca:RD>"), "{text}");
+}
+
+#[test]
 fn requests_keep_their_path_and_fields_and_share_connections() {
     let fields = format!("{HELD}ETag: \"1\"\r\nX-Carrier: a\r\n");
     let lis = Scripted::start(move |_, stream| stream.write_all(&ok(&fields, held_response())).is_ok());

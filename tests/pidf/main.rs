@@ -2,9 +2,11 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod browser;
 mod convert;
 mod held;
 mod held_faults;
+mod page;
 mod peers;
 mod sip;
 
