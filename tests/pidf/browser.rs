@@ -81,7 +81,9 @@ impl Browser {
 
     /// The text of each element that matches.
     pub fn texts(&self, selector: &str) -> Vec<String> {
-        let texts = self.evaluate(&format!("[...document.querySelectorAll({selector:?})].map(e => e.value ?? e.textContent)"));
+        let texts = self.evaluate(&format!(
+            "[...document.querySelectorAll({selector:?})].map(e => e.value ?? e.textContent)"
+        ));
         serde_json::from_value(texts).unwrap()
     }
 
@@ -102,8 +104,12 @@ impl Browser {
 
     /// Types wherever the focus is.
     pub fn press(&self, keys: &str) {
-        let strokes = keys.chars().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({"type": kind, "value": key})));
-        self.post("/actions", json!({"actions": [{"type": "key", "id": "keys", "actions": Vec::from_iter(strokes)}]}));
+        let strokes =
+            keys.chars().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({"type": kind, "value": key})));
+        self.post(
+            "/actions",
+            json!({"actions": [{"type": "key", "id": "keys", "actions": Vec::from_iter(strokes)}]}),
+        );
     }
 
     pub fn press_and_wait(&self, keys: &str) {
@@ -133,11 +139,13 @@ impl Browser {
     pub fn share_of_map(&self, test: fn([i32; 3]) -> bool) -> f64 {
         let encoded = self.call("GET", &format!("{}/screenshot", self.element("#map")), "");
         let path = self.profile.path().join("map.png");
-        std::fs::write(&path, base64::prelude::BASE64_STANDARD.decode(encoded.as_str().unwrap()).unwrap()).unwrap();
+        std::fs::write(&path, base64::prelude::BASE64_STANDARD.decode(encoded.as_str().unwrap()).unwrap())
+            .unwrap();
         let picture = gdal::Dataset::open(path).unwrap();
         let bands = [1, 2, 3].map(|band| picture.rasterband(band).unwrap().read_band_as::<i32>().unwrap());
         let count = bands[0].len();
-        (0..count).filter(|pixel| test(bands.each_ref().map(|band| band.data()[*pixel]))).count() as f64 / count as f64
+        (0..count).filter(|pixel| test(bands.each_ref().map(|band| band.data()[*pixel]))).count() as f64
+            / count as f64
     }
 }
 

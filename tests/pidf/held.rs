@@ -46,9 +46,13 @@ fn a_caller_in_a_portland_building_gets_floors_and_an_address() {
     // 1420 Northeast 16th Avenue has three floors on ground at 46.5 m NAVD88, about 23.3 m above the ellipsoid.
     let call = held_response().replace("45.528924 -122.669078 7", "45.533304 -122.649232 28");
     let (lis, Some(config)) = (Scripted::lis(call), portland()) else { return };
-    let server = Server::start(&format!("{config}\n[service]\ndeadline_ms = 60000\n{}", held_link(lis.address)));
+    let server =
+        Server::start(&format!("{config}\n[service]\ndeadline_ms = 60000\n{}", held_link(lis.address)));
     let text = dereference(&server, "/", REQUEST).text();
-    assert!(text.contains("<floor floorInt=\"1\">2</floor>") && text.contains("<ca:RD>16th</ca:RD>"), "{text}");
+    assert!(
+        text.contains("<floor floorInt=\"1\">2</floor>") && text.contains("<ca:RD>16th</ca:RD>"),
+        "{text}"
+    );
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! PIDF-LO end to end: `convert`, the HELD proxy, Kamailio and the page.
 
+mod browser;
 #[path = "../common/mod.rs"]
 mod common;
-mod browser;
 mod convert;
 mod held;
 mod held_faults;

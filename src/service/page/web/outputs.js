@@ -49,13 +49,14 @@ export function showAli(box, output) {
   const before = pieces(output?.without);
   const known = new Set(before.map((piece) => piece.trim()));
   const after = pieces(output?.with);
-  show(box, after.flatMap((piece, index) => {
-    if (known.has(piece.trim()) || piece.trim() === "") return [piece];
+  box.replaceChildren(...after.map((piece, index) => {
+    if (known.has(piece.trim()) || piece.trim() === "") return make("span", piece);
     const kept = before[index]?.trimEnd() ?? "";
     const same = piece.startsWith(kept) ? kept.length : 0;
     const [start, end] = [piece.length - piece.slice(same).trimStart().length, piece.trimEnd().length];
-    return [piece.slice(0, start), make("mark", piece.slice(start, end)), piece.slice(end)];
-  }), "mark:last-of-type");
+    return make("span", piece.slice(0, start), make("mark", piece.slice(start, end)), piece.slice(end));
+  }));
+  box.scrollTop = [...box.querySelectorAll("mark")].at(-1)?.offsetTop ?? 0;
 }
 
 /**
@@ -69,22 +70,11 @@ export function showPidf(box, text) {
     pieces.push(text.slice(copied, index), make("mark", added));
     copied = index + added.length;
   }
-  show(box, [...pieces, text.slice(copied)], "mark");
+  box.replaceChildren(...pieces, text.slice(copied));
   // The shape comes first in what is added, but the height is what the viewer is looking for.
   const mark = box.querySelector("mark");
   const linesBefore = mark?.textContent?.split("<height")[0].split("\n").length ?? 0;
-  if (mark) box.scrollTop += (linesBefore - 3) * parseFloat(getComputedStyle(box).lineHeight);
-}
-
-/**
- * @param {HTMLElement} box
- * @param {(string | Node)[]} pieces
- * @param {string} selector of the mark to scroll to
- */
-function show(box, pieces, selector) {
-  box.replaceChildren(...pieces);
-  const mark = box.querySelector(selector);
-  box.scrollTop = mark instanceof HTMLElement ? mark.offsetTop - 8 : 0;
+  box.scrollTop = (mark?.offsetTop ?? 0) + (linesBefore - 2) * parseFloat(getComputedStyle(box).lineHeight);
 }
 
 /**

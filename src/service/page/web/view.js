@@ -184,7 +184,7 @@ export class View {
       const model = this.#shown?.model;
       const spot = new THREE.Vector3(0, 0, model?.altitude ?? model?.ground).project(this.#camera);
       this.#callout.hidden = !model || spot.z > 1;
-      this.#callout.style.left = `calc(${50 + 50 * spot.x}% + 122px)`;
+      this.#callout.style.left = `${50 + 50 * spot.x}%`;
       this.#callout.style.top = `${50 - 50 * spot.y}%`;
     });
   }
