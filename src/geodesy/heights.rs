@@ -132,7 +132,7 @@ impl Heights {
         let geoid = file.map(|file| format!("{} by {} to ", self.datum, file.display())).unwrap_or_default();
         match frame {
             Frame::Wgs84 => format!("{geoid}the WGS84 ellipsoid"),
-            _ => format!("{geoid}{} to ITRF2014 at {:.1}", frame.name(at), self.epoch),
+            _ => format!("{geoid}{}, then to ITRF2014 at {:.1}", frame.name(at), self.epoch),
         }
     }
 

@@ -47,7 +47,7 @@ impl Catalogue {
         }
         let first_fault = sources.iter().flat_map(|source| &source.unreadable).next();
         if let Some(Finding { subject, message, remedy, .. }) = first_fault.filter(|_| tiles.is_empty()) {
-            return Err(DataError(format!("no terrain file can be read. {subject}: {message} {remedy}")));
+            return Err(DataError(format!("no terrain can be used. {subject}: {message} {remedy}")));
         }
         tiles.sort_by(|a, b| nominal(a.resolution).total_cmp(&nominal(b.resolution)));
         let tiles: Vec<_> =
@@ -108,16 +108,18 @@ fn open_source(
     let in_entry = |error| DataError(format!("[[terrain]] {name}: {error}"));
     config.validate().map_err(in_entry)?;
     let freshness = Freshness::new(config.date, config.refresh_days, config.when_stale).map_err(in_entry)?;
-    let files = files::find(base, &config.path)?;
-    if files.is_empty() {
-        return Err(in_entry(DataError(format!("it holds no raster ({})", files::EXTENSIONS.join(", ")))));
-    }
+    let (mut tiles, mut unreadable) = (Vec::new(), Vec::new());
+    // A source that has vanished must not take the others with it.
+    let files = files::find(base, &config.path).unwrap_or_else(|cause| {
+        tracing::error!(%cause, "a terrain source is missing, and is left out");
+        unreadable.push(tile::unreadable(name.clone(), &cause.0));
+        Vec::new()
+    });
     let opened: Vec<_> =
         files.par_iter().map(|file| Tile::open(file, files.len(), config, geodesy)).collect();
-    let (mut tiles, mut unreadable) = (Vec::new(), Vec::new());
     for (file, tile) in files.iter().zip(opened) {
         match tile {
-            Ok(tile) => tiles.push(tile),
+            Ok(tile) => tiles.push(Tile { label: files::label(base, file), ..tile }),
             Err(Fault::Refused(error)) => return Err(error),
             Err(Fault::Unreadable(cause)) => {
                 tracing::error!(
@@ -125,7 +127,7 @@ fn open_source(
                     cause,
                     "a terrain tile cannot be read, and is left out"
                 );
-                unreadable.push(tile::unreadable(file, &cause));
+                unreadable.push(tile::unreadable(files::label(base, file), &cause));
             }
         }
     }

@@ -56,7 +56,7 @@ pub struct CacheConfig {
 
 impl Default for CacheConfig {
     fn default() -> Self {
-        Self { megabytes: 256, preload: Vec::new(), remote_timeout_ms: 5000 }
+        Self { megabytes: 256, preload: Vec::new(), remote_timeout_ms: 2000 }
     }
 }
 

@@ -19,7 +19,11 @@ pub fn find(base: &Path, path: &str) -> Result<Vec<PathBuf>, DataError> {
     let found = gis::expand(base, path, &EXTENSIONS)?;
     let several = found.len() > 1;
     let wanted = found.into_iter().filter(|file| !several || !is_companion(file));
-    Ok(wanted.flat_map(|file| rasters_in(&file)).collect())
+    let rasters: Vec<PathBuf> = wanted.flat_map(|file| rasters_in(&file)).collect();
+    if rasters.is_empty() {
+        return Err(DataError(format!("{path} holds no raster ({})", EXTENSIONS.join(", "))));
+    }
+    Ok(rasters)
 }
 
 /// The paths by which GDAL opens a file's rasters: the file itself, or an archive's members.
@@ -43,6 +47,13 @@ fn is_companion(file: &Path) -> bool {
     let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
     // An Esri grid is a folder of .adf files that is opened by its header.
     has_extension(file, &COMPANIONS) || name.starts_with('.') || (name.ends_with(".adf") && name != "hdr.adf")
+}
+
+/// A file's path from the config's folder, if it is in there.
+pub fn label(base: &Path, file: &Path) -> String {
+    let shown = gis::shown(file);
+    let within = shown.split_once(&format!("{}/", base.display())).filter(|_| base.file_name().is_some());
+    within.map_or(&*shown, |(_, rest)| rest).to_owned()
 }
 
 /// The name that answers give for a file.

@@ -15,6 +15,8 @@ mod remote;
 mod sample;
 mod spread;
 mod store;
+#[cfg(test)]
+mod tests;
 mod tile;
 
 use std::path::Path;

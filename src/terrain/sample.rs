@@ -132,7 +132,8 @@ impl<'a> Sampler<'a> {
         near: &[&Arc<Tile>],
     ) -> Result<Option<f32>, NoGround> {
         let mut value = self.cell(tile, cell)?;
-        for other in near.iter().filter(|other| other.rank != tile.rank) {
+        // `near` includes the tile, which is its own neighbour if it circles the globe.
+        for other in near {
             if value.is_some_and(|value| !value.is_nan()) {
                 break;
             }

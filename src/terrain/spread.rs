@@ -9,8 +9,6 @@ use super::NoGround;
 use super::sample::{Reading, Sample, Sampler};
 use crate::location::{Plane, Position, Shape, Warning, WarningCode, Z90};
 
-const TERRAIN_PARTIAL: WarningCode = WarningCode("terrain-partial");
-
 const PLACES: usize = 64;
 /// An uncertainty of unknown confidence is read at 68 %, the lowest in common use: this many
 /// deviations on each axis.
@@ -56,7 +54,7 @@ pub fn uncertainty(
     if is_partial {
         let message = "Much of the area where the caller may be has no terrain data, so the ground may \
                        vary more than its uncertainty says.";
-        warnings.push(Warning::new(TERRAIN_PARTIAL, message));
+        warnings.push(Warning::new(WarningCode::TERRAIN_PARTIAL, message));
     }
     if around.has_cliff() {
         let message =

@@ -10,7 +10,7 @@ use super::placement::{Lattice, Placement, same_turn};
 use super::{TerrainConfig, files, header};
 use crate::geodesy::{Crs, Declared, Geodesy, Heights};
 use crate::gis::raster::{Raster, Window};
-use crate::gis::{self, DataError, Finding, Fingerprint, Severity, Z95};
+use crate::gis::{DataError, Finding, Fingerprint, Severity, Z95};
 use crate::location::LatLon;
 
 pub struct Tile {
@@ -18,8 +18,10 @@ pub struct Tile {
     pub rank: usize,
     /// Its `[[terrain]]` entry.
     pub source: usize,
-    pub path: PathBuf,
+    pub(super) path: PathBuf,
+    /// The file's name, for answers, and its path from the config's folder, for findings.
     pub name: Arc<str>,
+    pub label: String,
     pub crs: Crs,
     pub heights: Heights,
     pub lattice: Lattice,
@@ -93,6 +95,7 @@ impl Tile {
             source: 0,
             path: path.to_owned(),
             name: files::name(path).into(),
+            label: String::new(),
             accuracy: config.accuracy_at(resolution),
             block_shape: block::shape(raster.block_shape(), lattice.size),
             decoding: Decoding::new(raster.scale_and_offset(), heights.unit(), config.nodata),
@@ -180,11 +183,11 @@ impl Tile {
     pub(super) fn findings(&self) -> impl Iterator<Item = Finding> {
         let centre = self.placement.centre();
         let at = Some([centre.longitude, centre.latitude]);
-        let failure = self.failure.get().map(|cause| Finding { at, ..unreadable(&self.path, cause) });
+        let failure = self.failure.get().map(|cause| Finding { at, ..unreadable(self.label.clone(), cause) });
         let junk = self.junk.get().map(|value| Finding {
             severity: Severity::Warning,
             code: "undeclared-nodata",
-            subject: gis::shown(&self.path),
+            subject: self.label.clone(),
             message: format!("It holds {value}, which is no height and is not declared as nodata. Those cells give no ground."),
             remedy: format!("If it marks missing data, set nodata = {value:?} for this source. Otherwise check unit."),
             at,
@@ -193,15 +196,14 @@ impl Tile {
     }
 }
 
-pub(super) fn unreadable(path: &Path, cause: &str) -> Finding {
+pub(super) fn unreadable(subject: String, cause: &str) -> Finding {
     Finding {
         severity: Severity::Error,
         code: "unreadable-tile",
-        subject: gis::shown(path),
-        message: format!(
-            "It cannot be read: {cause}. The next source answers for its area, if there is one."
-        ),
-        remedy: "Copy or download the file again, or take it out of the source; then reload.".into(),
+        subject,
+        message: format!("It cannot be read: {cause}."),
+        remedy: "Correct the path, or copy the file again. Until then its area has only the other sources."
+            .into(),
         at: None,
     }
 }

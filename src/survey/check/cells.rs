@@ -10,7 +10,7 @@ use crate::terrain::{Access, Terrain, Tile};
 const FAR_ABOVE_ZERO: f32 = 20.0;
 /// A kink of this many metres from one cell to the next is a wall or a treetop, in cells up to the
 /// second size. Bare earth has a few, at quarries and retaining walls.
-const WALL: f32 = 3.0;
+const WALL: f32 = 2.0;
 const COARSEST_FOR_WALLS: f64 = 3.5;
 const MOST_WALLS: f64 = 0.03;
 /// A smaller share of voids is only noted.
@@ -91,7 +91,7 @@ impl Census {
         let share = (self.voids > 0).then(|| self.voids as f64 / self.cells as f64)?;
         let finding = warning(
             "terrain-voids",
-            gis::shown(&tile.path),
+            tile.label.clone(),
             format!(
                 "{} of the {} cells read ({:.1} %) have no height.",
                 self.voids,
@@ -112,7 +112,7 @@ impl Census {
         (self.zeros > 0 && self.lowest.is_finite() && self.lowest > FAR_ABOVE_ZERO).then(|| {
             warning(
                 "zero-as-nodata",
-                gis::shown(&tile.path),
+                tile.label.clone(),
                 format!(
                     "{} cells are exactly 0 and all others are above {:.0} m, so 0 probably marks missing \
                      data. It is being taken as a height.",

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use geo::{BoundingRect, InteriorPoint};
 
 use super::{percentile, surface_model, warning};
-use crate::gis::{self, Finding};
+use crate::gis::Finding;
 use crate::location::{LatLon, LengthUnit};
 use crate::resolve::Site;
 use crate::structures::Building;
@@ -72,7 +72,7 @@ pub fn units(tiles: [&Tile; 2], pairs: &[Pair]) -> Option<Finding> {
     };
     Some(warning(
         "units-disagree",
-        gis::shown(&high.path),
+        high.label.clone(),
         format!(
             "Its heights (read as {}) are 3.3 times those of {} (read as {}): feet are being taken for \
              metres, or metres for feet.",
@@ -110,7 +110,7 @@ fn offset(tiles: [&Tile; 2], pairs: &[Pair]) -> Option<Finding> {
         let side = if usual > 0.0 { "above" } else { "below" };
         warning(
             "sources-disagree",
-            gis::shown(&tiles[0].path),
+            tiles[0].label.clone(),
             format!("It is typically {:.1} m {side} {}, where the two overlap.", usual.abs(), tiles[1].name),
             "Check each one's vertical_datum: tens of metres is a sea-level datum against an ellipsoid, and \
              about one is NAVD88 against another. Control points show which is right.",

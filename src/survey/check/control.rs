@@ -230,8 +230,8 @@ impl ControlReport {
             return format!("No terrain lies under any of {}.", counted(self.given, "point"));
         };
         format!(
-            "At {count} of {} the terrain's error has mean {mean_error:+.2} m and RMSE {rmse:.2} m, an \
-             accuracy of {accuracy:.2} m at 95 %. Of the errors, 95 % are within {p95:.2} m, and the worst is {worst:+.2} m.",
+            "At {count} of {} the terrain's error has mean {mean_error:+.3} m and RMSE {rmse:.3} m, an \
+             accuracy of {accuracy:.3} m at 95 %. Of the errors, 95 % are within {p95:.3} m, and the worst is {worst:+.3} m.",
             counted(self.given, "point")
         )
     }

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::compare::{self, Pair};
 use super::{percentile, warning};
-use crate::gis::{self, Finding};
+use crate::gis::Finding;
 use crate::location::{LatLon, Plane};
 use crate::terrain::{Terrain, Tile};
 
@@ -81,7 +81,7 @@ fn step(tile: &Tile, neighbour: &Tile, pairs: &[Pair]) -> Option<Finding> {
             let way = if rise > 0.0 { "up" } else { "down" };
             warning(
                 "tile-step",
-                gis::shown(&tile.path),
+                tile.label.clone(),
                 format!("The ground steps {way} {:.1} m at its edge with {}.", rise.abs(), neighbour.name),
                 "The two probably differ in datum, unit or survey. Give each its own [[terrain]] entry with \
                  its true vertical_datum and unit, or replace the older one.",
@@ -149,7 +149,7 @@ impl Gap {
     fn finding(&self) -> Finding {
         warning(
             "terrain-gap",
-            gis::shown(&self.between[0].path),
+            self.between[0].label.clone(),
             format!("No terrain covers the {:.0} m between it and {}.", self.metres, self.between[1].name),
             "Calls there get no height. Fetch the missing tile, or add a coarser [[terrain]] source beneath.",
             Some(self.middle),

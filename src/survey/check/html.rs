@@ -32,14 +32,33 @@ pub fn page(report: &Report, title: &str, site: Option<&Site>) -> Result<String,
 <html lang="en"><head><meta charset="utf-8"/><meta name="viewport" content="width=device-width, initial-scale=1"/>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'"/>
 <title>zgate check: {title}</title><style>{STYLE}</style></head>
-<body><h1>Site check</h1><p class="about">{title}{}</p><p class="verdict {}">{}</p>
+<body><h1>Site check</h1><p class="about">{title}{}</p><p class="verdict worst-{}">{}</p><nav>{}</nav>
 {}</body></html>
 "#,
         version.unwrap_or_default(),
-        if report.ok { "good" } else { "bad" },
+        report.findings().first().map_or("note", |gravest| word(gravest.severity)),
         report.verdict(),
+        report.groups().enumerate().map(|(number, group)| link(number, group)).collect::<String>(),
         filled.map(|(heading, body)| format!("<h2>{heading}</h2>{body}\n")).collect::<String>(),
     ))
+}
+
+fn link(number: usize, group: &[Finding]) -> String {
+    let link = |first: &Finding| {
+        format!(
+            r##"<a href="#finding-{number}"><span class="badge {}">{}</span>{}</a>"##,
+            word(first.severity),
+            group.len(),
+            first.code
+        )
+    };
+    group.first().map(link).unwrap_or_default()
+}
+
+/// Text in which `backticks` mark commands and keys.
+fn prose(text: &str) -> String {
+    let parts = text.split('`').map(markup_safe).enumerate();
+    parts.map(|(index, part)| if index % 2 == 1 { format!("<code>{part}</code>") } else { part }).collect()
 }
 
 fn card(name: &str, facts: &[(&str, String)]) -> String {
@@ -56,12 +75,12 @@ fn findings(number: usize, group: &[Finding]) -> String {
     };
     let row = |finding: &Finding| {
         let place = finding.at.map(|[longitude, latitude]| format!("{latitude:.5}, {longitude:.5}"));
-        [&finding.subject, &finding.message, &place.unwrap_or_default()].map(|cell| markup_safe(cell))
+        [markup_safe(&finding.subject), prose(&finding.message), place.unwrap_or_default()]
     };
     let to_do = remedies(group)
         .into_iter()
         .take(SHOWN)
-        .map(|remedy| format!("<p><b>To do:</b> {}</p>", markup_safe(remedy)));
+        .map(|remedy| format!("<p><b>To do:</b> {}</p>", prose(remedy)));
     format!(
         r#"<section id="finding-{number}"><h3><span class="badge {0}">{0}</span>{1}</h3>{2}{3}</section>"#,
         word(first.severity),
@@ -76,7 +95,7 @@ fn control(report: &ControlReport) -> String {
     points.sort_by(|a, b| b.error.abs().total_cmp(&a.error.abs()));
     let rows = points.iter().map(|point| {
         let side = if point.error < 0.0 { "below" } else { "above" };
-        let error = format!("{} is {:.2} m {side} it.", markup_safe(&point.source), point.error.abs());
+        let error = format!("{} is {:.3} m {side} it.", markup_safe(&point.source), point.error.abs());
         [markup_safe(&point.id), error, format!("{:.5}, {:.5}", point.latitude, point.longitude)]
     });
     format!("<section><p>{}</p>{}</section>", report.sentence(), table(&rows.collect::<Vec<_>>()))

@@ -28,9 +28,9 @@ const VOID: Colour = [204, 84, 160];
 const BUILDING: Colour = [66, 72, 84];
 /// By NENA level of detail.
 const TINTS: [(u8, Colour, &str); 4] = [
-    (4, [120, 180, 225], "1 m or finer (level 4)"),
-    (3, [140, 208, 200], "3 m or finer (level 3)"),
-    (2, [186, 219, 160], "10 m or finer (levels 1 and 2)"),
+    (4, [160, 195, 228], "1 m or finer (level 4)"),
+    (3, [165, 208, 203], "3 m or finer (level 3)"),
+    (2, [194, 218, 175], "10 m or finer (levels 1 and 2)"),
     (0, [236, 214, 160], "Coarser than 10 m"),
 ];
 

@@ -20,7 +20,7 @@ pub use html::page;
 pub use report::Report;
 pub use text::text;
 
-use crate::gis::{self, Finding, Severity};
+use crate::gis::{Finding, Severity};
 use crate::location::LatLon;
 use crate::resolve::Site;
 use crate::terrain::Tile;
@@ -69,7 +69,7 @@ const SURFACE_MODEL: &str = "surface-model";
 fn surface_model(tile: &Tile, sign: &str) -> Finding {
     warning(
         SURFACE_MODEL,
-        gis::shown(&tile.path),
+        tile.label.clone(),
         format!(
             "It looks like a surface model, with roofs and trees: {sign}. Heights would be measured from the roof."
         ),

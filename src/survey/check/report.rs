@@ -143,10 +143,10 @@ impl Report {
 impl TerrainSource {
     fn new(coverage: TerrainCoverage, tiles: &[(&Tile, &Census)]) -> Self {
         let positions = |tile: &Tile| {
-            format!("{}; {}", tile.crs.declared().name, tile.crs.steps(tile.placement.centre()))
+            format!("{}: {}", tile.crs.declared().name, tile.crs.steps(tile.placement.centre()))
         };
         let heights = |tile: &Tile| {
-            format!("in {}; {}", tile.heights.unit().name(), tile.heights.steps(tile.placement.centre()))
+            format!("in {}: {}", tile.heights.unit().name(), tile.heights.steps(tile.placement.centre()))
         };
         let ranges = tiles.iter().filter_map(|(_, census)| census.range());
         let sum =

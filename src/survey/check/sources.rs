@@ -66,7 +66,7 @@ fn overridden(source: &TerrainCoverage, tiles: &[&Tile]) -> Option<Finding> {
 fn undated(source: &TerrainCoverage) -> Option<Finding> {
     source.refresh_due.is_none().then(|| {
         let message = "It has no refresh date, so nothing will say when it is out of date.".into();
-        note(warning("no-refresh-date", source.name.clone(), message, "Set date and refresh_days.", None))
+        note(warning("no-refresh-date", source.name.clone(), message, "Set `date` and `refresh_days`.", None))
     })
 }
 
