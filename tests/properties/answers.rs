@@ -18,7 +18,7 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
-    fn raising_the_altitude_raises_the_height_equally(mut call in sound(), rise in 0.0..500.0) {
+    fn raising_the_altitude_raises_the_height_equally(mut call in sound(), rise in 0.0..500.0_f64) {
         let low = answer(&fix(&call));
         call["altitude"] = (number(&call, "/altitude") + rise).into();
         let high = answer(&fix(&call));

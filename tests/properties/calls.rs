@@ -27,7 +27,7 @@ fn in_town() -> impl Strategy<Value = (f64, f64)> {
 
 /// One that says all that a phone can, and always gets a height.
 pub fn sound() -> impl Strategy<Value = Value> {
-    (in_town(), -25.0..60.0, 2.0..80.0, 0.5..9.0, 60..96).prop_map(
+    (in_town(), -25.0..60.0, 2.0..80.0, 0.5..9.0, 60..96_u8).prop_map(
         |((latitude, longitude), altitude, across, upward, confidence): (_, f64, f64, f64, u8)| {
             json!({"latitude": latitude, "longitude": longitude, "altitude": altitude, "confidence": confidence,
                    "horizontalUncertainty": across, "verticalUncertainty": upward})
