@@ -2,8 +2,8 @@
 
 use std::net::TcpListener;
 
-use crate::common::server::{Server, portland};
-use crate::peers::{ACK, PATIENT, Peer, listener};
+use crate::common::server::Server;
+use crate::peers::{ACK, PATIENT, Peer, listener, portland_ground};
 
 /// 45.516014, -122.634866, 44 m; 13.6 m across and 3.5 m vertically, at 90 %.
 pub const POSITION: &str = "038240bbe0a8cb0109002c035a";
@@ -43,7 +43,7 @@ pub struct Source {
 
 impl Source {
     pub fn in_portland(keys: &str) -> Option<Self> {
-        Some(Self::start(&(portland()? + PATIENT), keys))
+        Some(Self::start(&(portland_ground()? + PATIENT), keys))
     }
 
     pub fn start(site: &str, keys: &str) -> Self {

@@ -14,6 +14,11 @@ pub const BID: &[u8] = b"503555010007001\r";
 pub const HEIGHT: &str = "HGT=+25M +/-";
 pub const PATIENT: &str = "[service]\ndeadline_ms = 60000\n";
 
+/// Portland's terrain without its buildings, which take most of the time to load.
+pub fn portland_ground() -> Option<String> {
+    portland()?.split("[[buildings]]").next().map(str::to_owned)
+}
+
 /// REQ-003 figure 19, with invented details.
 pub fn screen(class: &str, z: &str) -> String {
     let lines = [
@@ -58,11 +63,11 @@ pub fn assert_enriched(received: &[u8], sent: &[u8]) {
     assert!(added.is_some_and(|line| line.starts_with(HEIGHT) && !line.contains('\r')), "{received:?}");
 }
 
-/// `zgate convert` with these sections after Portland's, and `layout.toml` beside the config.
+/// `zgate convert` on Portland's terrain, with these keys first, and `layout.toml` beside the config.
 pub fn convert_in_portland(top: &str, layout: &str, args: &[&str], input: impl AsRef<[u8]>) -> Option<Run> {
     let folder = tempfile::tempdir().unwrap();
     let config = folder.path().join("zgate.toml");
-    std::fs::write(&config, format!("{top}\n{}", portland()?)).unwrap();
+    std::fs::write(&config, format!("{top}\n{}", portland_ground()?)).unwrap();
     std::fs::write(folder.path().join("layout.toml"), layout).unwrap();
     Some(common::zgate(&[&["convert", "--config", config.to_str().unwrap()], args].concat(), input))
 }
@@ -136,7 +141,7 @@ pub struct Relay {
 
 impl Relay {
     pub fn in_portland(kind: &str, keys: &str) -> Option<Self> {
-        Some(Self::start(&(portland()? + PATIENT), kind, keys, ""))
+        Some(Self::start(&(portland_ground()? + PATIENT), kind, keys, ""))
     }
 
     pub fn start(site: &str, kind: &str, keys: &str, layout: &str) -> Self {

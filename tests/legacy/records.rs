@@ -153,12 +153,13 @@ fn a_derived_address_fills_loc_as_an_estimate_and_its_text_stays_text() {
         common::project("dem/terrain.tif")
     );
     std::fs::write(&config, sections).unwrap();
-    let write = |input: &str| {
-        common::zgate(&["convert", "--config", config.to_str().unwrap(), "--to", "ali31"], input)
+    let write = |to, input: &str| {
+        common::zgate(&["convert", "--config", config.to_str().unwrap(), "--to", to], input)
             .expect_exit(0)
             .text()
     };
     let record = write(
+        "ali31",
         r#"{"latitude": 30, "longitude": -140, "altitude": 4, "horizontalUncertainty": 3, "verticalUncertainty": 1, "confidence": 90}"#,
     );
     assert!(
@@ -166,4 +167,9 @@ fn a_derived_address_fills_loc_as_an_estimate_and_its_text_stays_text() {
         "{record}"
     );
     assert_eq!(record.matches(char::is_control).count(), 1);
+
+    // The cell site's street stays, so the estimate names its own.
+    let wireless = "DAT|HNO7|STNTOWER|CLSH|LON-140.0|LAT+30.0|ELV+0004|COF3|COP90|ZUN1|";
+    let screen = write("screen", wireless);
+    assert!(screen.contains("\rTOWER ") && screen.contains("\rEST 12 North Canon/"), "{screen:?}");
 }

@@ -80,12 +80,13 @@ fn a_new_screen_has_figure_19s_columns_and_a_range_of_floors() {
 
 #[test]
 fn a_screen_says_when_outdoors_is_the_more_likely() {
+    let Some(config) = common::shared("data/portland/zgate.toml") else { return };
+    let convert =
+        |to, fix: &str| common::zgate(&["convert", "--config", config.to_str().unwrap(), "--to", to], fix);
     // On the lawn of Waterfront Park.
     let fix = r#"{"latitude": 45.5160, "longitude": -122.6728, "horizontalUncertainty": 8, "verticalUncertainty": 2, "confidence": 90}"#;
-    let Some(run) = convert_in_portland("", "", &["--to", "json"], fix) else { return };
-    let altitude = run.json()["ground"]["elevation"].as_f64().unwrap() + 1.0;
-    let fix = fix.replace('}', &format!(", \"altitude\": {altitude}}}"));
-    let text = convert_in_portland("", "", &["--to", "screen"], fix).unwrap().text();
+    let altitude = convert("json", fix).json()["ground"]["elevation"].as_f64().unwrap() + 1.0;
+    let text = convert("screen", &fix.replace('}', &format!(", \"altitude\": {altitude}}}"))).text();
     assert!(text.ends_with(" LIKELY OUTDOORS\r"), "{text:?}");
 }
 

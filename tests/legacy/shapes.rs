@@ -107,7 +107,7 @@ fn shapes_cross_between_the_two_codecs() {
 
 #[test]
 fn a_fine_fix_takes_a_high_accuracy_shape() {
-    let fix = r#"{"latitude": -40.7115555, "longitude": -73.9932632, "altitude": -17.25,
+    let fix = r#"{"latitude": -40.71155548, "longitude": -73.99326324, "altitude": -17.25,
         "horizontalUncertainty": 0.36, "verticalUncertainty": 1.16, "confidence": 90}"#;
     let hex = convert(&["--to", "gad"], fix).text();
     assert!(hex.starts_with("c0c6196000cb61f0003ff760") && hex.ends_with("2828005a505a\n"), "{hex}");

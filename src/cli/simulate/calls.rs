@@ -82,6 +82,7 @@ fn number_of(fix: &Fix) -> Option<&str> {
 /// Nobody who sees the demo's screen should take it for a real call.
 fn as_test_call(mut fix: Fix) -> Fix {
     fix.civic = Some(Civic::from_iter([(Element::Nam, "ZGATE TEST CALL"), (Element::A3, "SYNTHETIC TOWN")]));
+    (fix.call.callback, fix.call.company) = (Some(DEMO_NUMBER.into()), Some("ZGATE".into()));
     fix.call.class_of_service = Some("WPH2".into());
     fix
 }

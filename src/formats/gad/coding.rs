@@ -142,7 +142,7 @@ impl Reader<'_> {
         })
     }
 
-    /// An arc's width and two angles. One of unknown width is a bare point only if it starts there.
+    /// An arc's width and its two angles. One with no extent is a bare point.
     pub fn arc(&mut self, inner_radius: f64, coding: &ShapeCoding) -> Result<Shape, DecodeError> {
         let outer_radius = inner_radius + Scale::HORIZONTAL.metres(self.octet()?);
         let (start_angle, opening_angle) = (self.angle(coding.arc_angle())?, self.angle(coding.arc_angle())?);

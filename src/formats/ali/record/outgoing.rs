@@ -51,38 +51,29 @@ impl Record {
         record
     }
 
-    /// Fills gaps from the derived address, unless the call came with another.
+    /// Adds the derived address, marked as an estimate in LOC. What came with the call stays.
     pub fn add_dispatchable(&mut self, answer: &Answer) {
-        let Some(derived) = &answer.dispatchable_location else { return };
+        let is_free =
+            self.text(Field::Location).is_none() && !answer.warns(WarningCode::ADDRESS_CONTRADICTED);
+        let Some(derived) = answer.dispatchable_location.as_ref().filter(|_| is_free) else { return };
         let stated = answer.civic.clone().unwrap_or_default();
-        let differs = |element| {
-            stated.get(element).is_some_and(|own| derived.civic.get(element).map(fold) != Some(fold(own)))
-        };
-        if [Element::Hno, Element::Rd, Element::Bld, Element::Flr].into_iter().any(differs)
-            || answer.warns(WarningCode::ADDRESS_CONTRADICTED)
-        {
-            return;
-        }
-        let adds_street = stated.street_address().is_empty() && !derived.civic.street_address().is_empty();
-        if adds_street {
-            self.add_address(&derived.civic);
-        }
-        // An incoming LOC is never altered.
-        if self.text(Field::Location).is_none() {
-            let new = derived
-                .civic
-                .iter()
-                .filter(|(element, _)| *element == Element::Loc || stated.get(*element).is_none());
-            let mut parts = description::parts(&new.collect());
-            match parts.first_mut() {
-                Some(first) => *first = format!("{} {first}", description::ESTIMATED),
-                None if adds_street => parts.push(format!("{} ADDRESS", description::ESTIMATED)),
-                None => {}
+        let is_new = |element| element == Element::Loc || stated.get(element).is_none();
+        let mut parts =
+            description::parts(&derived.civic.iter().filter(|(element, _)| is_new(*element)).collect());
+        match (stated.street_address(), derived.civic.street_address()) {
+            (own, street) if street.is_empty() || fold(&own) == fold(&street) => {}
+            (own, _) if own.is_empty() => {
+                self.add_address(&derived.civic);
+                parts.extend(parts.is_empty().then(|| "ADDRESS".into()));
             }
-            let pressure =
-                self.description.pop_if(|last| answer.uncompensated_pressure.as_ref() == Some(last));
-            self.description.extend(parts.into_iter().chain(pressure));
+            // The record's street is the cell site's, and a floor must not seem to be there.
+            (_, street) => parts.insert(0, street),
         }
+        if let Some(first) = parts.first_mut() {
+            *first = format!("{} {first}", description::ESTIMATED);
+        }
+        let pressure = self.description.pop_if(|last| answer.uncompensated_pressure.as_ref() == Some(last));
+        self.description.extend(parts.into_iter().chain(pressure));
         self.text
             .entry(Field::Class)
             .or_insert_with(|| class::of_method(derived.quality.method_token()).into());

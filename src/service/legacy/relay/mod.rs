@@ -32,7 +32,7 @@ const HANDOVER: Duration = Duration::from_secs(3);
 /// The ALI host, or the other end of a spill.
 enum Far {
     Tcp(Upstream),
-    /// For one connection at a time. It stays open between them only as long as they do.
+    /// Opened for one connection at a time.
     Serial(Mutex<Line>),
 }
 
