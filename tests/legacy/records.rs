@@ -40,6 +40,14 @@ fn a_whole_part_that_does_not_fit_is_left_out_with_a_warning() {
 }
 
 #[test]
+fn records_and_screens_saved_as_utf_16_are_recognised() {
+    for text in [RECORD.to_owned(), wireless("H"), crate::peers::caller()] {
+        let saved: Vec<u8> = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        assert_eq!(convert(&["--to", "json"], saved).expect_exit(0).json()["position"]["altitude"], 44.0);
+    }
+}
+
+#[test]
 fn a_record_is_read_and_its_pressure_only_carried() {
     let Some(run) = convert_in_portland(
         "",

@@ -21,7 +21,7 @@ use bytes::Bytes;
 pub use config::RecordsConfig;
 pub use screen::Layout;
 
-use super::{DecodeError, Encoded};
+use super::{DecodeError, Encoded, text};
 use crate::location::{Answer, DisplayUnit, Fix, Format, Original, Warning, WarningCode};
 use record::Record;
 
@@ -39,7 +39,8 @@ pub struct AliOptions {
 
 /// `Ali31`, `Ali21` or `Screen`, judged by the first few kilobytes.
 pub fn detect(head: &[u8], options: &AliOptions) -> Option<Format> {
-    let head = unmarked(head);
+    let decoded = text::marked_encoding(head).map(|_| text::decode(head));
+    let head = decoded.as_ref().map_or(head, |text| text.as_bytes());
     if v31::detect(head, &options.records) {
         Some(Format::Ali31)
     } else if v21::detect(head) {
