@@ -161,3 +161,13 @@ fn overwriting_keeps_the_length_and_touches_only_blanks() {
     assert_eq!(text.replace(&text[start..start + 17], &" ".repeat(17)), roomy + &caller());
     assert!(run.stderr.contains("no room for the height line"), "{}", run.stderr);
 }
+
+#[test]
+fn a_confidence_that_cannot_be_rescaled_is_shown() {
+    let pidf = convert(&["--to", "pidf"], "03822aaaac9c71c5080016035a").expect_exit(0).text();
+    let text = convert(&["--to", "screen"], pidf.replace("\"normal\">90", "\"rectangular\">67")).text();
+    assert!(
+        text.contains(" CNF=67 \r") && text.contains("\rHGT=+42M +/-") && text.contains(" CONF 67%"),
+        "{text:?}"
+    );
+}

@@ -137,7 +137,7 @@ mod tests {
         let (query, response) = (Package::parse(&vectors[0]).unwrap(), Package::parse(&vectors[1]).unwrap());
         assert_eq!((query.transaction, response.transaction), (&[0; 4][..], &[0x14, 0, 0, 0][..]));
         assert!(
-            matches!(query.body, Body::Invoke { id: [0], operation: [0x09, 0x35], parameters } if parameters.0.len() == 5)
+            matches!(query.body, Body::Invoke { id: [0], operation: [0x09, 0x35], parameters } if parameters.0.len() == 6)
         );
         assert!(matches!(response.body, Body::Result(parameters) if parameters.0.len() == 10));
     }
