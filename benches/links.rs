@@ -34,7 +34,7 @@ fn main() -> io::Result<()> {
          [[held]]\nlisten = '127.0.0.1:0'\nupstream = 'http://{lis}'\n"
     ));
     let e2 = server.addresses("e2-1");
-    let paths: [(&str, &str, [(SocketAddr, Exchange); 2]); 5] = [
+    let paths: [(&str, &str, [End; 2]); 5] = [
         ("ALI link", "ali-1", [(host, bid), (server.address("ali-1"), bid)]),
         ("CAD spill", "spill-1", [(cad, spill), (server.address("spill-1"), spill)]),
         ("E2 to a screen", "e2-1", [(mpc, query), (e2[0], bid)]),
@@ -84,9 +84,10 @@ fn measure_memory(server: &Server) -> io::Result<()> {
 
 /// One call, from the first byte sent to the last received.
 type Exchange = fn(&mut Client, usize) -> io::Result<()>;
+type End = (SocketAddr, Exchange);
 
 /// Sorted microseconds for each end. The two take turns, so that both meet the same noise.
-fn measure(ends: [(SocketAddr, Exchange); 2], calls: usize) -> io::Result<[Vec<f64>; 2]> {
+fn measure(ends: [End; 2], calls: usize) -> io::Result<[Vec<f64>; 2]> {
     let mut clients = [Client::connect(ends[0].0)?, Client::connect(ends[1].0)?];
     let mut times = [Vec::new(), Vec::new()];
     for call in 0..calls {
