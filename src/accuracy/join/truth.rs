@@ -50,6 +50,15 @@ impl TruthLog {
         log.require(&[Field::TrueLatitude, Field::TrueLongitude], "")?;
         let matching =
             Matching::between(calls, &log, campaign.truth.join, &[Join::Id, Join::TestPoint, Join::Time]);
+        let may_name_points =
+            calls.has(Field::TestPoint) && !log.has(Field::TestPoint) && campaign.truth.join.is_none();
+        if may_name_points && matching.is_some_and(|matching| matching.join == Join::Id) {
+            return Err(CampaignError(
+                "the truth's ids may be of calls or of test points; set `truth.join` to id, or name the column in \
+                 `truth.columns.testPoint`"
+                    .into(),
+            ));
+        }
         log.join = matching.map(|matching| matching.join);
         log.timed = log.join == Some(Join::Time);
         let (mut rows, mut only, mut device) = (Vec::new(), None, None);

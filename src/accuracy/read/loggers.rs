@@ -16,7 +16,7 @@ const FIELD_TRIAL_HEADER: &str =
 /// The format that the start of a file shows.
 pub fn detect(head: &[u8]) -> LogFormat {
     let head = text::decode(head);
-    let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty());
+    let mut lines = head.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty());
     let first = lines.clone().next().unwrap_or_default();
     if first.starts_with('{') {
         LogFormat::Audit

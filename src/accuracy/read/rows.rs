@@ -58,6 +58,11 @@ impl<'a> RowReader<'a> {
     }
 
     pub fn entry(&mut self, row: &Row, names: &mut Names) -> Result<Entry, Fault> {
+        let is_cut_off = row.cells().count() == 1 && self.columns.get(Field::PredictedError).is_none();
+        let has_one_cell = || row.cells().filter(|cell| !cell.is_empty()).nth(1).is_none();
+        if is_cut_off || self.columns.get(Field::TrueLatitude).is_some() && has_one_cell() {
+            return Err(Fault::Row("the row has only one cell, like a note or a footer; remove it".into()));
+        }
         let (time, start, end) = (self.time(row, 0)?, self.time(row, 1)?, self.time(row, 2)?);
         let duration = self.seconds(row, Field::Duration)?.or(end.zip(start).map(|(end, start)| end - start));
         let time_to_fix =
@@ -69,7 +74,7 @@ impl<'a> RowReader<'a> {
         }
         Ok(Entry {
             line: row.line,
-            id: self.cell(row, Field::Id).map(|(text, _)| text.into()),
+            id: self.name(row, Field::Id).map(Into::into),
             start,
             duration,
             attempt: Attempt { time, time_to_fix, fix: self.fix(row)? },
@@ -119,7 +124,7 @@ impl<'a> RowReader<'a> {
             ..Tags::default()
         };
         for (field, dimension) in LABELS {
-            if let Some((text, _)) = self.cell(row, field) {
+            if let Some(text) = self.name(row, field) {
                 tags.set(dimension, names.label(dimension, text));
             }
         }
@@ -131,7 +136,13 @@ impl<'a> RowReader<'a> {
         Some((row.text(column)?, column))
     }
 
-    /// The same, unless it spells "no value", as solvers do with NaN.
+    /// An id or a label. Data tools write the whole number 7 as 7.0, which must still match a 7.
+    fn name<'r>(&self, row: &'r Row, field: Field) -> Option<&'r str> {
+        let (text, _) = self.cell(row, field)?;
+        Some(text.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(text))
+    }
+
+    /// A cell, unless it spells "no value", as solvers do with NaN.
     fn value<'r>(&self, row: &'r Row, field: Field) -> Option<(&'r str, &'a Column)> {
         self.cell(row, field).filter(|(text, _)| !number::is_blank(text) && !text.eq_ignore_ascii_case("nan"))
     }

@@ -2,6 +2,9 @@
 
 use crate::formats::text::{markup_safe, one_line};
 
+/// Longer words may wrap in a cell.
+const LONGEST_UNBROKEN: usize = 24;
+
 pub struct Grid {
     headings: Vec<String>,
     /// The columns that hold words. The others hold figures, and are aligned right.
@@ -62,7 +65,11 @@ impl Grid {
     pub fn to_html(&self, caption: &str) -> String {
         let line = |row: &Vec<String>, tag: &str| {
             let cell = |(column, text): (usize, &String)| {
-                let class = if self.words.contains(&column) { r#" class="words""# } else { "" };
+                let class = match self.words.contains(&column) {
+                    true if text.len() > LONGEST_UNBROKEN => r#" class="words""#,
+                    true => r#" class="words short""#,
+                    false => "",
+                };
                 format!("<{tag}{class}>{}</{tag}>", markup_safe(text))
             };
             format!("<tr>{}</tr>\n", row.iter().enumerate().map(cell).collect::<String>())
@@ -71,8 +78,9 @@ impl Grid {
             return String::new();
         }
         format!(
-            "<div class=\"table{}\"><table><caption>{}</caption><thead>{}</thead><tbody>{}</tbody></table></div>{}\n",
+            "<div class=\"table{}{}\"><table><caption>{}</caption><thead>{}</thead><tbody>{}</tbody></table></div>{}\n",
             if self.rows.len() > 30 { " long" } else { "" },
+            if self.headings.len() > 8 { " wide" } else { "" },
             markup_safe(caption),
             line(&self.headings, "th"),
             self.rows.iter().map(|row| line(row, "td")).collect::<String>(),

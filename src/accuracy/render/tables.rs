@@ -148,7 +148,7 @@ pub fn order_statistics(report: &Report) -> Grid {
                 } else {
                     figure(limit.error)
                 },
-                share(verdict.confidence),
+                if verdict.confidence >= Some(99.9) { "over 99.9".into() } else { share(verdict.confidence) },
             ]
         })
     });

@@ -15,7 +15,9 @@ pub fn text(report: &Report) -> String {
     let verdicts = report.compliance.iter().map(|verdict| {
         wrap(&format!("{:<10}{:<25}", tables::outcome(verdict), verdict.title), &tables::reason(verdict))
     });
-    parts.push(verdicts.collect());
+    let weighted =
+        report.overall.metrics.weighted.as_ref().map(|_| "These results are of weighted calls.\n".to_owned());
+    parts.push(verdicts.chain(weighted).collect());
     parts.push(report.findings.iter().map(|finding| wrap("! ", &finding.message)).collect());
     let groups = report.groupings().into_iter().filter(|(by, groups)| match *by {
         "morphology" => groups.0.len() > tables::MOST_MORPHOLOGIES,

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::checks::Calibration;
 use super::groups::split;
 use super::weights::Weighting;
-use super::{Summary, offsets, shown};
+use super::{Summary, offsets, rounded_down, shown};
 use crate::accuracy::Setting;
 use crate::accuracy::call::{Call, Located};
 use crate::accuracy::campaign::Rules;
@@ -64,7 +64,7 @@ pub fn overconfidence(overall: &Summary) -> impl Iterator<Item = Finding> {
         let Calibration { coverage, scale } = calibration.as_ref().filter(|it| it.coverage.holds == Some(false))?;
         let message = format!(
             "The stated {axis} uncertainty, at 90 %, held only {:.1} % of the errors. It would have to be {:.2} times as large.",
-            coverage.percent?, (*scale)?
+            rounded_down(coverage.percent?), (*scale)?
         );
         Some(Finding::new("uncertainty-too-small", message).with_value(coverage.percent?))
     })

@@ -99,7 +99,7 @@ pub fn horizontal(calls: &[&Call]) -> Option<Finding> {
     shared_offset(&along.collect(), 1.0)?;
     let cause = match size {
         ..3.0 => "NAD83 and WGS84 are 1 to 2 m apart; if the truth is in NAD83, set `truth.datum`.",
-        ..1e5 => "Check the truth's survey and its datum.",
+        ..1e5 => "Check the truth's survey and its datum, and on a drive the clocks.",
         _ => "Check the signs of the longitudes, and that latitude and longitude are not exchanged.",
     };
     let way =

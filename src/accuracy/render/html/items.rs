@@ -57,15 +57,14 @@ fn required(text: &Option<String>, key: &str) -> String {
 
 fn extent(report: &Report) -> String {
     let named = report.groupings().into_iter().filter(|(_, groups)| !groups.0.is_empty());
-    let (by, counts): (Vec<_>, Vec<_>) =
-        named.map(|(by, groups)| (format!("By {by}"), groups.0.len().to_string())).unzip();
+    let counts: Vec<_> = named.map(|(by, groups)| format!("{} by {by}", groups.0.len())).collect();
     let design = report.indoor_audit.as_ref().map(|audit| match audit.pass {
         Some(true) => "The campaign meets the counts of ATIS-0500040; see the appendix.",
         Some(false) => "The campaign falls short of some counts of ATIS-0500040; see the appendix.",
         None => "The logs do not say enough to check every count of ATIS-0500040; see the appendix.",
     });
-    let table = Grid::new(by, &[]).with(Some(counts).filter(|counts| !counts.is_empty()));
-    table.to_html("Number of groups in the logs") + &design.map(paragraph).unwrap_or_default()
+    let groups = (!counts.is_empty()).then(|| format!("Groups in the logs: {}.", counts.join(", ")));
+    [groups.as_deref(), design].into_iter().flatten().map(paragraph).collect()
 }
 
 fn truth(report: &Report) -> String {

@@ -81,7 +81,7 @@ fn summary(report: &Report) -> String {
     let findings = list(report.findings.iter().map(|finding| finding.message.as_str()));
     format!(
         "<section><h2>Result</h2><table class=\"verdicts\"><tbody>{}</tbody></table>\
-         <p class=\"note\">A pass is shown with at least 90 % confidence. A completed call with no fix counts as a miss.{weighted}</p>{}</section>\n",
+         <p class=\"note\">A pass is shown with at least 90 % confidence. A completed call with no fix counts as a miss. Shares are rounded down.{weighted}</p>{}</section>\n",
         report.compliance.iter().map(row).collect::<String>(),
         if findings.is_empty() {
             findings
@@ -103,8 +103,9 @@ fn appendices(report: &Report) -> String {
         tables::audit(audit.checks.iter(), MOST_ROWS)
             .to_html("Against tables 4-1, 4-3 and 4-4; “about” is met at 80 %")
     });
+    let [larger @ .., points] = report.groupings();
     let appendices = [
-        ("Results by group", report.groupings().map(group).concat()),
+        ("Results by group", larger.map(group).concat()),
         ("Indoor test design (ATIS-0500040)", audit.unwrap_or_default()),
         (
             "Calls shown apart",
@@ -112,6 +113,7 @@ fn appendices(report: &Report) -> String {
                 .to_html("Each call that was not completed, has no fix or no truth, or is an outlier"),
         ),
         ("Unreadable rows", unreadable(report).to_html("These rows are in no figure")),
+        ("Results by test point", group(points)),
     ];
     let present = appendices.into_iter().filter(|(_, body)| !body.is_empty());
     present
