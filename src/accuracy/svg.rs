@@ -98,18 +98,6 @@ impl Chart {
         self
     }
 
-    /// A dot at each `[x, y]`.
-    pub fn dots(mut self, name: &str, points: &[[f64; 2]]) -> Self {
-        let (colour, _) = PENS[self.legend.len() % PENS.len()];
-        self.next_pen(name);
-        self.marks += &format!(r#"<g fill="{colour}" fill-opacity="0.5">"#);
-        for &[x, y] in points {
-            self.marks += &format!(r#"<circle cx="{:.1}" cy="{:.1}" r="2"/>"#, self.across(x), self.down(y));
-        }
-        self.marks += "</g>";
-        self
-    }
-
     /// A bar for each `[from, to, height]`.
     pub fn bars(mut self, bars: &[[f64; 3]]) -> Self {
         for &[from, to, height] in bars.iter().filter(|[.., height]| *height > 0.0) {

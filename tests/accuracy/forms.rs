@@ -21,8 +21,8 @@ fn the_sample_campaigns_page_has_all_fourteen_items_and_needs_no_other_file() {
     let html = folder.read("report.html");
     let page = parse(&html);
     let numbers =
-        texts(&page, "h2").into_iter().filter_map(|heading| heading.split_once(". ")?.0.parse().ok());
-    assert!(numbers.eq(1..=14u8));
+        texts(&page, "h2").into_iter().filter_map(|heading| heading.split_once(". ")?.0.parse::<u8>().ok());
+    assert!(numbers.eq(1..=14));
     assert!(!html.contains("Not supplied") && html.contains("Device-based hybrid"));
     let figures: Vec<&str> = page.descendants().filter_map(|node| node.attribute("aria-label")).collect();
     for figure in [

@@ -69,7 +69,11 @@ impl TimeReader {
         let (own_date, rest) =
             cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let section = self.section;
-        let date = Some(own_date).filter(|own| !own.trim().is_empty()).or(date).ok_or_else(|| {
+        // A workbook puts a bare time of day on the day that its count of days starts from.
+        let is_date = |own: &&str| {
+            !own.trim().is_empty() && !own.starts_with("1899-12-3") && !own.starts_with("1904-01-01")
+        };
+        let date = Some(own_date).filter(is_date).or(date).ok_or_else(|| {
             Fault::File(format!("{} has no date; add a date column, or set `{section}.date`", quote(cell)))
         })?;
         let (time, suffix) = time_of_day(rest).ok_or_else(|| {
