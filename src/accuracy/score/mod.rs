@@ -87,6 +87,7 @@ pub struct Apart {
     pub line: u64,
     pub id: Option<Box<str>>,
     pub status: Status,
+    pub building: Option<String>,
     pub test_point: Option<String>,
     pub horizontal_error: Option<f64>,
 }
@@ -187,11 +188,13 @@ fn conversions(campaign: &Campaign) -> Vec<String> {
 fn shown_apart(calls: &[Call], names: &Names, rules: &Rules) -> Listing<Apart> {
     let mut apart = Listing::default();
     for call in calls.iter().filter(|call| call.status(rules.outlier) != Status::Scored) {
+        let text = |dimension| call.tags.get(dimension).map(|label| names.text(label).to_owned());
         apart.push(|| Apart {
             line: call.line,
             id: call.id.clone(),
             status: call.status(rules.outlier),
-            test_point: call.tags.get(Dimension::TestPoint).map(|label| names.text(label).to_owned()),
+            building: text(Dimension::Building),
+            test_point: text(Dimension::TestPoint),
             horizontal_error: shown(call.horizontal_error()),
         });
     }

@@ -129,13 +129,14 @@ fn shown_apart(report: &Report) -> Grid {
         vec![
             call.line.to_string(),
             call.id.as_deref().unwrap_or_default().into(),
+            call.building.clone().unwrap_or_default(),
             call.test_point.clone().unwrap_or_default(),
             <&str>::from(call.status).replace('-', " "),
             tables::figure(call.horizontal_error),
         ]
     };
     let rows = report.shown_apart.listed.iter().take(MOST_ROWS).map(row);
-    Grid::new(["Line", "Call", "Test point", "Outcome", "Error (m)"], &[0, 1, 2, 3])
+    Grid::new(["Line", "Call", "Building", "Test point", "Outcome", "Error (m)"], &[0, 1, 2, 3, 4])
         .with(rows)
         .out_of(report.shown_apart.count)
 }
