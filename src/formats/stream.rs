@@ -54,7 +54,7 @@ impl<'a> Stream<'a> {
 
     /// Whether all that the sender has sent so far has been taken.
     pub fn is_drained(&self) -> bool {
-        self.pending.iter().all(u8::is_ascii_whitespace)
+        self.pending.len() <= 64 && self.pending.iter().all(u8::is_ascii_whitespace)
     }
 
     /// Reads what the source has ready. False at its end.

@@ -12,6 +12,8 @@ use crate::formats::{DecodeError, text};
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// How far a quoted cell may run.
 const MAX_QUOTED: usize = 16 << 10;
+/// Cells of one row that may hold a line's end. The limit keeps rescanning after a stray quote linear.
+const MAX_MULTILINE_CELLS: usize = 4;
 
 pub struct Rows<'a> {
     pub stream: Stream<'a>,
@@ -71,14 +73,15 @@ fn record_length(bytes: &[u8], separators: &[u8], ended: bool) -> Option<usize> 
     if memchr::memchr(b'"', &bytes[..first_line]).is_none() {
         return Some(first_line);
     }
-    let (mut at, mut cell_start) = (0, true);
+    let (mut at, mut cell_start, mut multiline_cells) = (0, true, 0);
     loop {
         match *bytes.get(at)? {
             b'"' if cell_start => match closing_quote(&bytes[at + 1..]) {
                 Some(length) if length <= MAX_QUOTED => {
+                    multiline_cells += usize::from(line_length(&bytes[at..=at + length]).is_some());
                     at += length + 1;
                     let next = *bytes[at + 1..].iter().find(|byte| **byte != b' ')?;
-                    if !is_line_end(next) && !separators.contains(&next) {
+                    if multiline_cells > MAX_MULTILINE_CELLS || !(is_line_end(next) || separators.contains(&next)) {
                         return Some(first_line);
                     }
                 }

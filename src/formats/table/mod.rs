@@ -174,6 +174,12 @@ mod tests {
     }
 
     #[test]
+    fn a_chain_of_stray_quotes_is_given_up_early() {
+        let rows = read(format!("name,height\n{}b,2\n", "a\",\"\n".repeat(50)).as_bytes());
+        assert_eq!((rows.len(), &rows[50]), (51, &(52, "b 2".to_owned())));
+    }
+
+    #[test]
     fn a_workbook_is_searched_for_its_table() {
         let mut workbook = rust_xlsxwriter::Workbook::new();
         workbook.add_worksheet().write(0, 0, "Notes").unwrap();
