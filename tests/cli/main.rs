@@ -4,4 +4,5 @@
 mod common;
 mod config;
 mod convert;
+mod docs;
 mod locate;

@@ -81,7 +81,9 @@ fn record_length(bytes: &[u8], separators: &[u8], ended: bool) -> Option<usize> 
                     multiline_cells += usize::from(line_length(&bytes[at..=at + length]).is_some());
                     at += length + 1;
                     let next = *bytes[at + 1..].iter().find(|byte| **byte != b' ')?;
-                    if multiline_cells > MAX_MULTILINE_CELLS || !(is_line_end(next) || separators.contains(&next)) {
+                    if multiline_cells > MAX_MULTILINE_CELLS
+                        || !(is_line_end(next) || separators.contains(&next))
+                    {
                         return Some(first_line);
                     }
                 }
