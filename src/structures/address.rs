@@ -1,9 +1,11 @@
 //! The addresses of buildings.
 
+use serde::{Deserialize, Serialize};
+
 use super::store::{Anchor, Link, Span, Store};
 use crate::location::{Civic, Element};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct AddressPoint {
     pub owner: u32,
     pub at: Anchor,
@@ -14,7 +16,7 @@ pub struct AddressPoint {
 }
 
 /// What tells one point from the others at its street address.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Subaddress {
     pub floor_int: Option<i32>,
     pub building: Option<String>,

@@ -70,6 +70,11 @@ impl<'a> Building<'a> {
         footing.stances(&part.storeys, self.source())
     }
 
+    /// Adds the ways that floors may be stacked in one of its parts, on a base at this altitude.
+    pub fn ladders(self, part: &Part, base: f32, ladders: &mut Vec<Ladder>) {
+        part.storeys.ladders(base, part.patch.area, self.source().roof_share, ladders);
+    }
+
     pub fn id(self) -> &'a str {
         self.structures.store.text(self.record().id)
     }
@@ -238,7 +243,7 @@ impl<'a> Building<'a> {
         }
         let stacks = self.parts().filter_map(|part| {
             let stance = likeliest_stance(self, part, footing);
-            Some((part, stance, likeliest_ladder(part, &stance)?))
+            Some((part, stance, likeliest_ladder(self, part, &stance)?))
         });
         let Some((part, stance, ladder)) = stacks.max_by_key(|(_, _, ladder)| ladder.floors) else {
             return Vec::new();
@@ -262,7 +267,7 @@ impl<'a> Building<'a> {
             self.measured().and_then(|detail| detail.levels.last()?.slab).map(|slab| slab.rise + 3.0);
         let prism = |part: &Part| {
             let stance = likeliest_stance(self, part, Some(footing));
-            let stacked = || likeliest_ladder(part, &stance).map(|ladder| ladder.slab(ladder.floors).0);
+            let stacked = || likeliest_ladder(self, part, &stance).map(|ladder| ladder.slab(ladder.floors).0);
             let height = part.storeys.height_above(stance.base).or(measured).or_else(stacked).unwrap_or(0.0);
             Prism {
                 outline: in_degrees(&self.structures.store.polygons(&part.patch, &plane), &plane),
@@ -289,9 +294,9 @@ fn likeliest_stance(building: Building, part: &Part, footing: Option<Footing>) -
     }
 }
 
-fn likeliest_ladder(part: &Part, stance: &Stance) -> Option<Ladder> {
+fn likeliest_ladder(building: Building, part: &Part, stance: &Stance) -> Option<Ladder> {
     let mut ladders = Vec::new();
-    part.storeys.ladders(stance.base, part.patch.area, &mut ladders);
+    building.ladders(part, stance.base, &mut ladders);
     let mut ladder = ladders.into_iter().max_by(|a, b| a.chance.total_cmp(&b.chance))?;
     if part.storeys.basis(stance.base) == Basis::Assumed {
         ladder.floors = part.storeys.at_least.max(1).into();

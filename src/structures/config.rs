@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::labels::Labels;
 use crate::geodesy::VerticalDatum;
-use crate::gis::{SourceDate, WhenStale, Z95};
+use crate::gis::{DataError, SourceDate, WhenStale, Z95};
 use crate::location::LengthUnit;
 
 /// `[floors]`
@@ -17,12 +17,49 @@ pub struct FloorsConfig {
     pub open_ground_weight: f32,
     /// Of buildings whose ground rises a storey above their stated base, the share entered uphill.
     pub uphill_entrances: f32,
+    /// The share of a building's height that is roof, plant or spire, with no floors.
+    pub roof_share: f32,
     pub labels: Labels,
+    /// Where to keep the prepared index, whatever the site's size.
+    pub index: Option<String>,
 }
 
 impl Default for FloorsConfig {
     fn default() -> Self {
-        Self { open_ground_weight: 0.25, uphill_entrances: 0.05, labels: Labels::default() }
+        Self {
+            open_ground_weight: 0.25,
+            uphill_entrances: 0.05,
+            roof_share: 0.003,
+            index: None,
+            labels: Labels::default(),
+        }
+    }
+}
+
+impl FloorsConfig {
+    pub fn validate(&self) -> Result<(), DataError> {
+        let limits = [
+            ("open_ground_weight", self.open_ground_weight, 0.001..=1000.0),
+            ("uphill_entrances", self.uphill_entrances, 0.0..=1.0),
+            ("roof_share", self.roof_share, 0.0..=0.3),
+        ];
+        if let Some((key, _, range)) = limits.iter().find(|(_, value, range)| !range.contains(value)) {
+            return Err(DataError(format!(
+                "[floors] {key} must be from {} to {}",
+                range.start(),
+                range.end()
+            )));
+        }
+        // The file is replaced without asking, so it must not be taken for any other.
+        if self.index.as_ref().is_some_and(|path| !path.ends_with(".index")) {
+            return Err(DataError("[floors] index must name a file that ends in .index".into()));
+        }
+        Ok(())
+    }
+
+    /// The keys that change answers.
+    pub fn settings(&self) -> String {
+        format!("{:?}", Self { index: None, ..self.clone() })
     }
 }
 

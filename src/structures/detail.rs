@@ -1,9 +1,11 @@
 //! What a floor table, a plan or address points say of a building's inside.
 
+use serde::{Deserialize, Serialize};
+
 use super::store::Patch;
 use crate::location::Basis;
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Detail {
     /// From the lowest up, one for each floorInt.
     pub levels: Vec<Level>,
@@ -14,7 +16,7 @@ pub struct Detail {
     pub basis: Option<Basis>,
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub struct Level {
     pub floor_int: i32,
     pub label: Option<String>,
@@ -26,7 +28,7 @@ pub struct Level {
 }
 
 /// A floor's surface.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Slab {
     /// Metres above floorInt 0.
     pub rise: f32,
@@ -36,7 +38,7 @@ pub struct Slab {
 }
 
 /// A room, a unit or a structural space such as a shaft.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Room {
     pub floor_int: i32,
     pub patch: Patch,

@@ -34,6 +34,7 @@ use crate::location::{LatLon, Plane};
 use crate::terrain::Terrain;
 
 /// One section of the config, as loaded.
+#[derive(Clone)]
 pub struct Source {
     /// Such as `buildings`.
     pub section: &'static str,
@@ -47,7 +48,25 @@ pub struct Source {
     /// The error that its datum adds to an altitude, as a standard deviation.
     datum_sigma: f32,
     uphill_entrances: f32,
+    roof_share: f32,
     labels: labels::Labels,
+}
+
+impl Source {
+    fn new(section: &'static str, name: String, freshness: Freshness, floors: &FloorsConfig) -> Self {
+        let FloorsConfig { uphill_entrances, roof_share, labels, .. } = floors.clone();
+        Self {
+            section,
+            name,
+            features: 0,
+            freshness,
+            bounds: None,
+            datum_sigma: 0.0,
+            uphill_entrances,
+            roof_share,
+            labels,
+        }
+    }
 }
 
 pub struct Structures {
@@ -64,6 +83,11 @@ pub struct Structures {
 impl Structures {
     pub fn open(sources: &Sources, geodesy: &Arc<Geodesy>, _terrain: &Terrain) -> Result<Self, DataError> {
         load::load(sources, geodesy)
+    }
+
+    fn new(contents: load::Contents, floors: &FloorsConfig, digest: [u8; 32]) -> Self {
+        let load::Contents { store, index, by_id, sources, findings } = contents;
+        Self { store, index, by_id, sources, findings, digest, open_ground_weight: floors.open_ground_weight }
     }
 
     /// Changes with the data and its settings, not with where or when the files were copied.

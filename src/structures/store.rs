@@ -4,6 +4,7 @@ use std::num::NonZeroU32;
 use std::sync::OnceLock;
 
 use geo::{BoundingRect, MultiPolygon, Translate};
+use serde::{Deserialize, Serialize};
 
 use super::address::{AddressPoint, Subaddress};
 use super::detail::Detail;
@@ -15,7 +16,7 @@ use crate::location::{Civic, LatLon, Plane};
 const STEPS_PER_DEGREE: f64 = 1e7;
 
 /// A position to about a centimetre, in half the room of a [`LatLon`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Anchor([i32; 2]);
 
 impl From<LatLon> for Anchor {
@@ -32,7 +33,7 @@ impl Anchor {
 }
 
 /// A run in one of the arrays.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Span {
     start: u32,
     length: u32,
@@ -43,7 +44,7 @@ impl Span {
         Self { start: start as u32, length: length as u32 }
     }
 
-    fn range(self) -> std::ops::Range<usize> {
+    pub(super) fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.start as usize + self.length as usize
     }
 
@@ -53,7 +54,7 @@ impl Span {
 }
 
 /// An index that may be absent, in four bytes.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Link(Option<NonZeroU32>);
 
 impl Link {
@@ -67,18 +68,18 @@ impl Link {
 }
 
 /// An area on the map.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Patch {
     /// The middle of its bounding box.
     pub centre: Anchor,
-    points: Span,
+    pub(super) points: Span,
     pub area: f32,
     /// No part of it is farther from the centre.
     pub radius: f32,
 }
 
 /// An upright prism: a whole plain building, or a tower, podium or wing of one.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Part {
     pub patch: Patch,
     pub storeys: Storeys,
@@ -87,7 +88,7 @@ pub struct Part {
     pub next: Link,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Kind {
     #[default]
     Building,
@@ -100,7 +101,7 @@ pub enum Kind {
 }
 
 /// What a building is used for (REQ-003 table 9).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Use {
     OneFamily,
     ManyFamilies,
@@ -108,7 +109,7 @@ pub enum Use {
     Mixed,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub struct Record {
     pub id: Span,
     pub name: Span,
@@ -118,6 +119,7 @@ pub struct Record {
     pub kind: Kind,
     pub used_as: Option<Use>,
     /// Found on first use, so that loading reads no terrain.
+    #[serde(skip)]
     pub footing: OnceLock<Footing>,
 }
 
@@ -131,8 +133,8 @@ pub struct Store {
     /// Addresses without their numbers, each kept once.
     pub streets: Vec<Civic>,
     pub subaddresses: Vec<Subaddress>,
-    points: Vec<Point>,
-    text: String,
+    pub(super) points: Vec<Point>,
+    pub(super) text: String,
 }
 
 impl Store {

@@ -3,6 +3,8 @@
 //! What is unknown becomes several ladders, each one way that the floors could be stacked, and an
 //! error on each rung.
 
+use serde::{Deserialize, Serialize};
+
 use crate::location::Basis;
 
 /// Height ÷ floors of tall buildings: its median, and the standard deviation of its logarithm.
@@ -20,7 +22,7 @@ const UNEVENNESS: f32 = 0.12;
 const HOUSE_AREA: f32 = 300.0;
 
 /// A length that may be unknown, in four bytes.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub struct Metres(f32);
 
 impl Default for Metres {
@@ -42,7 +44,7 @@ impl Metres {
 }
 
 /// What the data says of one part of a building.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Storeys {
     /// The altitude of the lowest floor that is not a basement.
     pub base: Metres,
@@ -103,13 +105,16 @@ impl Ladder {
 
     /// Shares a height among a taller ground floor, the storeys and the roof space. Each is normal
     /// beforehand, so each is normal once their sum is known.
-    fn fitted(chance: f32, floors: i32, height: f32, area: f32) -> Self {
+    fn fitted(chance: f32, floors: i32, height: f32, area: f32, roof_share: f32) -> Self {
         let n = floors as f32;
         let is_house = is_house(floors, area);
         let (extra, extra_variance) = if is_house { (0.2, 0.2) } else { (0.5, 0.3) };
         let (storey, storey_variance) = if is_house { (3.1, 0.3) } else { (3.6, 0.5) };
-        let (roof, roof_variance) =
-            if is_house { (1.2, 1.2) } else { (0.3 + 0.003 * height, (0.5 + 0.004 * height).powi(2)) };
+        let (roof, roof_variance) = if is_house {
+            (1.2, 1.2)
+        } else {
+            (0.3 + roof_share * height, (0.5 + (0.003 + roof_share / 3.0) * height).powi(2))
+        };
         let uneven = UNEVENNESS.powi(2);
         let total = extra_variance + n * n * storey_variance + roof_variance + n * uneven;
         let surplus = height - extra - n * storey - roof;
@@ -170,13 +175,13 @@ impl Storeys {
     }
 
     /// Adds the ways that the floors may be stacked on a base at this altitude. Their chances sum to 1.
-    pub fn ladders(&self, base: f32, area: f32, ladders: &mut Vec<Ladder>) {
+    pub fn ladders(&self, base: f32, area: f32, roof_share: f32, ladders: &mut Vec<Ladder>) {
         let (start, floors) = (ladders.len(), i32::from(self.floors));
         match (floors, self.height_above(base)) {
             (1, _) => ladders.push(Ladder::even(1.0, 1, USUAL_STOREY, 0.0)),
-            (2.., Some(height)) => ladders.push(Ladder::fitted(1.0, floors, height, area)),
+            (2.., Some(height)) => ladders.push(Ladder::fitted(1.0, floors, height, area, roof_share)),
             (2.., None) => ladders.extend(by_storey_height(floors, area)),
-            (_, Some(height)) => ladders.extend(by_floor_count(height, area)),
+            (_, Some(height)) => ladders.extend(by_floor_count(height, area, roof_share)),
             (_, None) => ladders.extend(by_storey_height(MOST_FLOORS, area)),
         }
         let total: f32 = ladders[start..].iter().map(|ladder| ladder.chance).sum();
@@ -237,7 +242,7 @@ fn by_storey_height(floors: i32, area: f32) -> impl Iterator<Item = Ladder> {
 }
 
 /// With a height only: each number of floors that could fill it.
-fn by_floor_count(height: f32, area: f32) -> impl Iterator<Item = Ladder> {
+fn by_floor_count(height: f32, area: f32, roof_share: f32) -> impl Iterator<Item = Ladder> {
     let most = ((height / (LOWEST_STOREY + 0.1)) as i32).clamp(1, MOST_FLOORS);
     let fewest = ((height / 7.0) as i32).clamp(1, most);
     let stride = (most / 24).max(1);
@@ -249,7 +254,7 @@ fn by_floor_count(height: f32, area: f32) -> impl Iterator<Item = Ladder> {
         // A pitched roof adds much to a low building, and how much varies.
         let (median, spread) = (USUAL_STOREY * n + 1.2 / n, STOREY_SPREAD + 0.12 / (n * n));
         let chance = bell((height / median).ln() / spread) / (spread * n);
-        let mut ladder = Ladder::fitted(chance.max(1e-9), floors, height, area);
+        let mut ladder = Ladder::fitted(chance.max(1e-9), floors, height, area, roof_share);
         ladder.variance[2] += (ladder.storey * (stride - 1) as f32 / n).powi(2) / 8.0;
         ladder
     });
@@ -266,7 +271,12 @@ mod tests {
 
     fn ladders(height: Option<f32>, floors: u8) -> Vec<Ladder> {
         let mut ladders = Vec::new();
-        Storeys { height: height.into(), floors, ..Storeys::default() }.ladders(0.0, 1000.0, &mut ladders);
+        Storeys { height: height.into(), floors, ..Storeys::default() }.ladders(
+            0.0,
+            1000.0,
+            0.003,
+            &mut ladders,
+        );
         ladders
     }
 

@@ -89,18 +89,12 @@ pub fn simulate(mut site: Site, settings: &Settings) -> Result<Report, DataError
         storeys,
     };
     for case in settings.cases {
-        run_case(&mut site, &town, *case, settings, &mut report)?;
+        run_case(&mut site, &town, *case, settings, &mut report);
     }
     Ok(report)
 }
 
-fn run_case(
-    site: &mut Site,
-    town: &Town,
-    case: Case,
-    settings: &Settings,
-    report: &mut Report,
-) -> Result<(), DataError> {
+fn run_case(site: &mut Site, town: &Town, case: Case, settings: &Settings, report: &mut Report) {
     // A case's figures do not depend on which others are run.
     let rng = &mut StdRng::seed_from_u64(settings.seed.wrapping_mul(8).wrapping_add(case as u64 + 1));
     let truths: Vec<Truth> = town.plots.iter().map(|plot| plot.invent(case, rng)).collect();
@@ -128,7 +122,7 @@ fn run_case(
             .zip(&truths)
             .enumerate()
             .map(|(index, (plot, truth))| plot.account(index, truth, basis, rng));
-        site.structures = Structures::from_accounts(accounts, settings.floors, &site.geodesy)?;
+        site.structures = Structures::from_accounts(accounts, settings.floors);
         let mut best = Best::new(town, &truths, basis).filter(|_| case == Case::Ordinary);
         let mut calibration = Calibration::default();
         for (phone, callers) in &groups {
@@ -149,5 +143,4 @@ fn run_case(
         }
         report.calibration.extend(is_first.then(|| Curve { basis, points: calibration.points() }));
     }
-    Ok(())
 }

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde::Serialize;
 
 use crate::location::round_to;
-use crate::structures::{Storeys, Structures};
+use crate::structures::{Building, Part, Storeys, Structures};
 
 const CLASSES: [(&str, RangeInclusive<i32>); 4] =
     [("1", 1..=1), ("2-3", 2..=3), ("4-9", 4..=9), ("10+", 10..=i32::MAX)];
@@ -24,17 +24,15 @@ pub struct StoreyCheck {
 }
 
 pub fn check(structures: &Structures) -> Vec<StoreyCheck> {
-    let parts = structures.buildings().filter_map(|building| building.main_part());
-    let known: Vec<(i32, f64, bool)> = parts
-        .filter(|part| part.storeys.floors > 0 && !part.storeys.height_is_altitude)
-        .filter_map(|part| {
+    let known: Vec<(i32, f64, bool)> = structures
+        .buildings()
+        .filter_map(|building| {
+            let part = building
+                .main_part()
+                .filter(|part| part.storeys.floors > 0 && !part.storeys.height_is_altitude)?;
             let floors = i32::from(part.storeys.floors);
             let ratio = f64::from(part.storeys.height.get()?) / f64::from(floors);
-            Some((
-                floors,
-                ratio,
-                is_predicted(Storeys { floors: 0, ..part.storeys }, part.patch.area, floors),
-            ))
+            Some((floors, ratio, is_predicted(building, part, floors)))
         })
         .collect();
     let summarise = |(floors, range): &(&'static str, RangeInclusive<i32>)| {
@@ -58,9 +56,9 @@ pub fn check(structures: &Structures) -> Vec<StoreyCheck> {
     CLASSES.iter().filter_map(summarise).collect()
 }
 
-fn is_predicted(height_only: Storeys, area: f32, floors: i32) -> bool {
+fn is_predicted(building: Building, part: &Part, floors: i32) -> bool {
     let mut ladders = Vec::new();
-    height_only.ladders(0.0, area, &mut ladders);
+    building.ladders(&Part { storeys: Storeys { floors: 0, ..part.storeys }, ..*part }, 0.0, &mut ladders);
     let chance = |side| {
         ladders
             .iter()

@@ -124,9 +124,10 @@ impl VectorFile {
                     other => other.to_string(),
                 };
                 Err(DataError(format!(
-                    "cannot read {name} as vector data: {}; check it with `ogrinfo`, or export it again as a \
+                    "cannot read {} as vector data: {}; check it with `ogrinfo`, or export it again as a \
                      GeoPackage",
-                    cause.trim_end_matches('.')
+                    super::shown(path),
+                    cause.replace(&*name, "it").trim_end_matches('.')
                 )))
             }
         }
@@ -145,7 +146,11 @@ impl VectorFile {
         let layers = self.layers();
         layers.iter().find(|layer| layer.name.eq_ignore_ascii_case(name)).cloned().ok_or_else(|| {
             let names: Vec<&str> = layers.iter().map(|layer| layer.name.as_str()).collect();
-            DataError(format!("{} has no layer {name:?}; it has {}", self.path.display(), names.join(", ")))
+            DataError(format!(
+                "{} has no layer {name:?}; it has {}",
+                super::shown(&self.path),
+                names.join(", ")
+            ))
         })
     }
 
@@ -156,7 +161,7 @@ impl VectorFile {
         mut visit: impl FnMut(&Feature) -> ControlFlow<()>,
     ) -> Result<(), DataError> {
         let unreadable = |cause: String| {
-            DataError(format!("cannot read {}: {cause}; copy or export it again", self.path.display()))
+            DataError(format!("cannot read {}: {cause}; copy or export it again", super::shown(&self.path)))
         };
         let mut read_all = |source: &mut gdal::vector::Layer| {
             let promised = source.try_feature_count().unwrap_or(0);

@@ -51,7 +51,8 @@ pub fn add(
         answer.warnings.push(Warning::new(WarningCode::TOO_UNCERTAIN, message));
         return Ok(());
     };
-    let stale = stale_data(&weights);
+    let can_be_stale = structures.sources().iter().any(|source| source.freshness.due.is_some());
+    let stale = can_be_stale.then(|| stale_data(&weights)).flatten();
     answer.warnings.extend(stale.and_then(|freshness| freshness.warning("building")));
     if !stale.is_some_and(|freshness| freshness.is_omitted()) {
         report(answer, &weights, &across, structures);

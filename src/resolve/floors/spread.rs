@@ -12,7 +12,7 @@ use crate::structures::{Outline, Patch, Point, along, edges};
 const WIDE_SHARE: f32 = 0.02;
 const WIDE_ACROSS: f32 = 2.0;
 /// How far to look, in standard deviations.
-const REACH: f32 = 4.5;
+const REACH: f32 = 4.0;
 /// How far an outline may be from where it is drawn, as a standard deviation.
 const OUTLINE_SIGMA: f32 = 0.4;
 /// The tables end here, in standard deviations.
@@ -69,6 +69,11 @@ impl Upward {
     pub fn likelihood(&self, surface: f32, variance: f32) -> f32 {
         let scale = (self.variance + variance).sqrt().recip();
         self.density.at((self.feet - surface) * scale) * scale
+    }
+
+    /// The most that all of a building's floors can add up to: the peak, or one to every low storey.
+    pub fn greatest_likelihood(&self) -> f32 {
+        (0.4 / self.variance.sqrt()).max(0.4)
     }
 
     /// No surface farther away than this has any likelihood to speak of.
@@ -132,7 +137,7 @@ impl Across {
             }
         };
         let is_remote = distance - radius > 2.5;
-        (1.0 - WIDE_SHARE) * within(1.0, if is_remote { 0.7 } else { 0.25 })
+        (1.0 - WIDE_SHARE) * within(1.0, if is_remote { 0.7 } else { 0.35 })
             + WIDE_SHARE * within(WIDE_ACROSS, 0.8)
     }
 

@@ -15,6 +15,8 @@ use crate::terrain::{Access, NoGround, Terrain};
 const MOST_PARTS: usize = 5_000;
 /// A part that is less likely than this to be under the caller is left out.
 const NEGLIGIBLE_MASS: f32 = 2e-6;
+/// So is a building with less than this share of the heaviest one's weight.
+const NEGLIGIBLE_SHARE: f32 = 3e-4;
 /// How much of a zone is taken to be built on.
 const ZONE_BUILT_SHARE: f32 = 0.4;
 /// Callers on a roof or in a crawl space, against those on as much floor.
@@ -59,6 +61,9 @@ pub struct Scales<'a> {
 struct Scratch {
     ladders: Vec<Ladder>,
     from_base: Tally,
+    spare: Tally,
+    /// The greatest weight of a building so far.
+    heaviest: f32,
 }
 
 impl<'a> Scales<'a> {
@@ -66,7 +71,8 @@ impl<'a> Scales<'a> {
     pub fn weigh(&self) -> Result<Option<Weights<'a>>, NoGround> {
         let store = self.structures.store();
         let nearby = self.structures.parts_within(&self.across.plane, self.across.search_box());
-        let mut parts: Vec<(&Part, f32)> = nearby.take(MOST_PARTS + 1).map(|part| (part, 0.0)).collect();
+        let mut parts: Vec<(&Part, f32)> = Vec::with_capacity(64);
+        parts.extend(nearby.take(MOST_PARTS + 1).map(|part| (part, 0.0)));
         if parts.len() > MOST_PARTS {
             return Ok(None);
         }
@@ -74,13 +80,17 @@ impl<'a> Scales<'a> {
             *mass = self.across.mass(&part.patch, store.outline(&part.patch));
             *mass > NEGLIGIBLE_MASS
         });
-        parts.sort_by_key(|(part, _)| part.owner);
+        parts.sort_unstable_by_key(|(part, _)| (part.owner, part.next.get()));
 
         let ground_variance = (self.ground.uncertainty / Z90).powi(2) as f32;
         let on_ground = self.structures.open_ground_weight()
             * self.upward.likelihood(self.ground.elevation as f32, ground_variance);
         let (mut weights, mut scratch) = (Weights::default(), Scratch::default());
-        for parts in parts.chunk_by_mut(|a, b| a.0.owner == b.0.owner) {
+        // The likelier buildings go first, so that many of the rest can be seen not to matter.
+        let (near, far): (Vec<_>, Vec<_>) =
+            parts.chunk_by_mut(|a, b| a.0.owner == b.0.owner).partition(|parts| parts[0].1 > 1e-3);
+        weights.candidates.reserve(near.len() + far.len() / 2);
+        for parts in near.into_iter().chain(far) {
             let building = self.structures.owner(parts[0].0);
             match building.kind() {
                 Kind::Bridge => {
@@ -92,9 +102,12 @@ impl<'a> Scales<'a> {
             }
             let grounded = parts.iter().filter(|(part, _)| part.storeys.min_height < 2.0);
             weights.built += grounded.map(|(_, mass)| mass).sum::<f32>();
-            weights.candidates.extend(self.candidate(building, parts, &mut scratch)?);
+            let most = parts.iter().map(|(_, mass)| mass).sum::<f32>() * self.upward.greatest_likelihood();
+            if most > NEGLIGIBLE_SHARE * scratch.heaviest {
+                weights.candidates.extend(self.candidate(building, parts, &mut scratch)?);
+            }
         }
-        weights.candidates.sort_by(|a, b| b.weight.total_cmp(&a.weight));
+        weights.candidates.sort_unstable_by(|a, b| b.weight.total_cmp(&a.weight));
         weights.indoors = weights.candidates.iter().map(|candidate| candidate.weight).sum();
         let on_decks: f32 = weights.decks.iter().map(|deck| deck.on).sum();
         let under_decks: f32 = weights.decks.iter().map(|deck| deck.under).sum();
@@ -117,7 +130,7 @@ impl<'a> Scales<'a> {
         parts: &[(&Part, f32)],
         scratch: &mut Scratch,
     ) -> Result<Option<Candidate<'a>>, NoGround> {
-        let (mut floors, mut basis) = (Tally::default(), Basis::Surveyed);
+        let (mut floors, mut basis) = (std::mem::take(&mut scratch.spare), Basis::Surveyed);
         if let Some(detail) = building.measured() {
             let Some(main) = building.main_part() else { return Ok(None) };
             for stance in building.stances(main, &self.footing(main)?) {
@@ -136,7 +149,13 @@ impl<'a> Scales<'a> {
             }
         }
         let weight = floors.total();
-        Ok((weight > 1e-12).then_some(Candidate { building, basis, floors, weight }))
+        scratch.heaviest = scratch.heaviest.max(weight);
+        if weight > (NEGLIGIBLE_SHARE * scratch.heaviest).max(1e-12) {
+            return Ok(Some(Candidate { building, basis, floors, weight }));
+        }
+        floors.clear();
+        scratch.spare = floors;
+        Ok(None)
     }
 
     /// Where the terrain has a gap under a building, the ground under the fix is a rough stand-in.
@@ -186,7 +205,7 @@ impl<'a> Scales<'a> {
         if height.is_some_and(|height| rise - reach > height) {
             return;
         }
-        let Scratch { ladders, from_base } = scratch;
+        let Scratch { ladders, from_base, .. } = scratch;
         from_base.clear();
         ladders.clear();
         let likelihood = |(slab, variance): (f32, f32)| {
@@ -200,7 +219,7 @@ impl<'a> Scales<'a> {
                 from_base.add(-depth, chance * likelihood(basement_slab(-depth)));
             }
         }
-        storeys.ladders(stance.base, area, ladders);
+        self.structures.owner(part).ladders(part, stance.base, ladders);
         let is_open_ended = height.is_none() && storeys.floors == 0;
         let mut storey = 0.0;
         for ladder in ladders.iter() {

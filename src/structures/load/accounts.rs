@@ -1,8 +1,5 @@
 //! Structures from buildings that are in memory, for simulations.
 
-use std::path::Path;
-use std::sync::Arc;
-
 use geo::MultiPolygon;
 
 use super::builder::Builder;
@@ -10,11 +7,10 @@ use super::inside::{self, Floor, Inside};
 use super::measures::Measures;
 use super::shape::Shape;
 use super::zones::{self, Band};
-use crate::geodesy::Geodesy;
-use crate::gis::{DataError, Freshness};
+use crate::gis::Freshness;
 use crate::location::Plane;
 use crate::structures::store::{Kind, Link};
-use crate::structures::{FloorsConfig, Sources, Structures};
+use crate::structures::{FloorsConfig, Source, Structures};
 
 /// A building, as a source would give it.
 pub struct Account<'a> {
@@ -45,26 +41,12 @@ pub enum Known {
 
 impl Structures {
     /// Applies the same checks as reading the accounts from files would.
-    pub fn from_accounts<'a>(
-        accounts: impl Iterator<Item = Account<'a>>,
-        floors: &FloorsConfig,
-        geodesy: &Arc<Geodesy>,
-    ) -> Result<Self, DataError> {
-        let sources = Sources {
-            base: Path::new(""),
-            floors,
-            buildings: &[],
-            floor_tables: &[],
-            zones: &[],
-            addresses: &[],
-            plans: &[],
-            bridges: &[],
-        };
-        let mut builder = Builder::new(&sources, geodesy)?;
-        builder.add_source("buildings", "the simulation", Freshness::default())?;
+    pub fn from_accounts<'a>(accounts: impl Iterator<Item = Account<'a>>, floors: &FloorsConfig) -> Self {
+        let mut builder = Builder::default();
+        builder.sources.push(Source::new("buildings", "the simulation".into(), Freshness::default(), floors));
         accounts.for_each(|account| add(&mut builder, account));
         inside::settle(&mut builder);
-        Ok(builder.finish())
+        Self::new(builder.finish(), floors, [0; 32])
     }
 }
 

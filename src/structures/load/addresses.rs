@@ -65,7 +65,6 @@ pub fn read(builder: &mut Builder, file: &File, accuracy: Accuracy) -> Result<()
         layer.field("Add_Number").is_some() && layer.kind != crate::gis::vector::Kind::Polygons
     };
     let mut placer = Placer { earlier: builder.store.addresses.len(), ..Placer::default() };
-    builder.reindex();
     for rows in Rows::open(&source, file, "points with NENA's Add_Number field", is_points)? {
         // The model puts altitudes above the ellipsoid; the config can say that a file does not.
         let vertical =

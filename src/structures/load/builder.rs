@@ -2,23 +2,21 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
-use std::sync::Arc;
 
 use rayon::slice::ParallelSliceMut;
-use sha2::{Digest, Sha256};
 
 use super::findings::{Fault, Findings};
 use super::inside::Inside;
 use super::shape::Shape;
 use crate::geodesy::Geodesy;
-use crate::gis::{self, DataError, Freshness};
+use crate::gis::{self, DataError, Finding};
 use crate::location::{Civic, LatLon};
 use crate::structures::address::{AddressPoint, Subaddress};
-use crate::structures::config::{FileConfig, Sources};
+use crate::structures::config::FileConfig;
 use crate::structures::index::Index;
 use crate::structures::labels::Labels;
 use crate::structures::store::{Kind, Link, Record, Store};
-use crate::structures::{Source, Storeys, Structures};
+use crate::structures::{Source, Storeys};
 
 /// The file being read.
 pub struct File<'a> {
@@ -29,17 +27,21 @@ pub struct File<'a> {
 
 impl File<'_> {
     pub fn error(&self, message: impl std::fmt::Display) -> DataError {
-        DataError(format!("{}: {message}", self.path.display()))
+        DataError(format!("{}: {message}", gis::shown(self.path)))
+    }
+
+    pub fn name(&self) -> String {
+        gis::shown(self.path).rsplit(['/', '\\']).next().unwrap_or_default().to_owned()
     }
 
     /// The name up to its first dot.
     pub fn stem(&self) -> String {
-        let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        name.split('.').next().unwrap_or_default().to_owned()
+        self.name().split('.').next().unwrap_or_default().to_owned()
     }
 }
 
-pub struct Builder<'a> {
+#[derive(Default)]
+pub struct Builder {
     pub store: Store,
     pub sources: Vec<Source>,
     pub insides: BTreeMap<usize, Inside>,
@@ -54,107 +56,21 @@ pub struct Builder<'a> {
     pub index: Index,
     is_index_stale: bool,
     streets: HashMap<Civic, u32>,
-    file_name: String,
-    digest: Sha256,
-    config: &'a Sources<'a>,
-    geodesy: &'a Geodesy,
+    /// Of the file being read.
+    pub file_name: String,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(config: &'a Sources<'a>, geodesy: &'a Arc<Geodesy>) -> Result<Self, DataError> {
-        if !(0.001..=1000.0).contains(&config.floors.open_ground_weight) {
-            return Err(DataError("[floors] open_ground_weight must be from 0.001 to 1000".into()));
-        }
-        if !(0.0..=1.0).contains(&config.floors.uphill_entrances) {
-            return Err(DataError("[floors] uphill_entrances must be from 0 to 1".into()));
-        }
-        let store = Store::default();
-        Ok(Self {
-            index: Index::new(&store),
-            store,
-            sources: Vec::new(),
-            insides: BTreeMap::new(),
-            loose_parts: Vec::new(),
-            successors: HashMap::new(),
-            by_id: Vec::new(),
-            findings: Findings::default(),
-            is_index_stale: false,
-            streets: HashMap::new(),
-            file_name: String::new(),
-            digest: Sha256::new().chain_update(format!("{:?}", config.floors)),
-            config,
-            geodesy,
-        })
-    }
+/// All that reading the sources gives.
+pub struct Contents {
+    pub store: Store,
+    pub index: Index,
+    /// Buildings in the order of their ids.
+    pub by_id: Vec<u32>,
+    pub sources: Vec<Source>,
+    pub findings: Vec<Finding>,
+}
 
-    /// Calls `read` on each file of one config section.
-    pub fn read_source(
-        &mut self,
-        section: &'static str,
-        config: &FileConfig,
-        settings: &str,
-        extensions: &[&str],
-        mut read: impl FnMut(&mut Self, &File) -> Result<(), DataError>,
-    ) -> Result<(), DataError> {
-        let freshness = Freshness::new(config.date, config.refresh_days, config.when_stale)?;
-        self.add_source(section, &config.path, freshness)?;
-        let FileConfig { layer, crs, vertical_datum, unit, .. } = config;
-        self.digest.update(format!(
-            "{:?}",
-            (section, layer, crs, vertical_datum, unit, settings, freshness.settings())
-        ));
-        // These two formats are folders.
-        let whole = self.config.base.join(&config.path);
-        let is_one_dataset = whole.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gdb"))
-            || whole.join("level.geojson").is_file();
-        let paths = if is_one_dataset {
-            vec![whole]
-        } else {
-            gis::expand(self.config.base, &config.path, extensions)?
-        };
-        for path in &paths {
-            self.file_name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-            read(self, &File { path, config, geodesy: self.geodesy })?;
-        }
-        self.digest.update(gis::digest_files(&paths));
-        let features = self.source().features as u64;
-        self.digest.update(features.to_le_bytes());
-        if self.source().features == 0 {
-            self.findings.add(
-                Fault::EMPTY_SOURCE,
-                &config.path,
-                "",
-                None,
-                "nothing in it could be used".into(),
-            );
-        }
-        Ok(())
-    }
-
-    pub fn add_source(
-        &mut self,
-        section: &'static str,
-        name: &str,
-        freshness: Freshness,
-    ) -> Result<(), DataError> {
-        if self.sources.len() >= usize::from(u16::MAX) {
-            return Err(DataError(
-                "there are over 65,000 sources of structures; name folders, not files".into(),
-            ));
-        }
-        self.sources.push(Source {
-            section,
-            freshness,
-            bounds: None,
-            datum_sigma: 0.0,
-            uphill_entrances: self.config.floors.uphill_entrances,
-            name: name.to_owned(),
-            features: 0,
-            labels: self.config.floors.labels.clone(),
-        });
-        Ok(())
-    }
-
+impl Builder {
     /// The source being read.
     pub fn source(&mut self) -> &mut Source {
         let last = self.sources.len() - 1;
@@ -253,7 +169,7 @@ impl<'a> Builder<'a> {
     pub fn reindex(&mut self) {
         if std::mem::take(&mut self.is_index_stale) {
             // The old tree goes first, so that two are never in memory.
-            self.index = Index::new(&Store::default());
+            self.index = Index::default();
             self.index = Index::new(&self.store);
         }
     }
@@ -305,7 +221,7 @@ impl<'a> Builder<'a> {
         owners
     }
 
-    pub fn finish(mut self) -> Structures {
+    pub fn finish(mut self) -> Contents {
         let mut addresses = std::mem::take(&mut self.store.addresses);
         addresses.iter_mut().for_each(|point| point.owner = self.current(point.owner as usize) as u32);
         addresses.sort_by_key(|point| point.owner);
@@ -316,14 +232,12 @@ impl<'a> Builder<'a> {
         self.by_id.retain(|owner| self.store.records[*owner as usize].kind == Kind::Building);
         self.store.shrink();
         self.reindex();
-        Structures {
+        Contents {
             store: self.store,
             index: self.index,
             by_id: self.by_id,
             sources: self.sources,
-            open_ground_weight: self.config.floors.open_ground_weight,
             findings: self.findings.finish(),
-            digest: self.digest.finalize().into(),
         }
     }
 }

@@ -19,6 +19,11 @@ macro_rules! faults {
     ($($name:ident = $code:literal, $remedy:literal;)*) => {
         impl Fault {
             $(pub const $name: Self = Self { code: $code, remedy: $remedy };)*
+
+            /// The lasting form of a code that was read from a file.
+            pub fn known_code(code: &str) -> Option<&'static str> {
+                [$($code),*].into_iter().find(|known| *known == code)
+            }
         }
     };
 }

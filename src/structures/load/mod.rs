@@ -12,76 +12,87 @@ mod inside;
 mod measures;
 mod merge;
 mod plans;
+mod prepared;
 mod rows;
+mod sections;
 mod shape;
 mod table;
 mod zones;
 
-use std::sync::Arc;
+use sha2::{Digest, Sha256};
 
 pub use accounts::{Account, Known};
-use builder::Builder;
+pub use builder::Contents;
+use builder::{Builder, File};
 pub use findings::{Fault, Findings};
+use prepared::Prepared;
+use sections::{Kind, Section};
 
 use super::{Sources, Structures};
 use crate::geodesy::Geodesy;
 use crate::gis::DataError;
-use crate::gis::vector::EXTENSIONS;
 
-/// Footprints come first, since the other sources describe their insides; of those, the most
-/// detailed comes first, since what is already known of a building stays.
-pub fn load(sources: &Sources, geodesy: &Arc<Geodesy>) -> Result<Structures, DataError> {
-    let mut builder = Builder::new(sources, geodesy)?;
-    for config in sources.buildings {
-        builder.read_source(
-            "buildings",
-            &config.file(),
-            &config.settings(),
-            EXTENSIONS,
-            |builder, file| {
-                if let Some(labels) = &config.labels {
-                    builder.source().labels = labels.clone();
-                }
-                if cityjson::is_cityjson(file.path) {
-                    cityjson::read(builder, file)
-                } else {
-                    footprints::read(builder, file, &config.fields)
-                }
-            },
-        )?;
-    }
+pub fn load(sources: &Sources, geodesy: &Geodesy) -> Result<Structures, DataError> {
+    sources.floors.validate()?;
+    let sections = sections::list(sources)?;
+    let mut digest = Sha256::new().chain_update(sources.floors.settings());
+    sections.iter().for_each(|section| digest.update(section.digest));
+
+    let prepared = Prepared::new(sources, &sections, geodesy, &digest.clone().finalize());
+    let blank = || sections.iter().map(|section| section.source.clone()).collect();
+    let contents = match prepared.as_ref().and_then(|prepared| prepared.read(blank())) {
+        Some(contents) => contents,
+        None => {
+            let contents = read(&sections, geodesy)?;
+            prepared.inspect(|prepared| prepared.write(&contents));
+            contents
+        }
+    };
+    // A remote file shows only in what was read from it.
+    contents.sources.iter().for_each(|source| digest.update((source.features as u64).to_le_bytes()));
+    Ok(Structures::new(contents, sources.floors, digest.finalize().into()))
+}
+
+fn read(sections: &[Section], geodesy: &Geodesy) -> Result<Contents, DataError> {
+    let (footprints, rest) =
+        sections.split_at(sections.partition_point(|section| matches!(section.kind, Kind::Buildings(_))));
+    let (insides, areas) = rest
+        .split_at(rest.partition_point(|section| !matches!(section.kind, Kind::Zones(_) | Kind::Bridges(_))));
+    let mut builder = Builder::default();
+    footprints.iter().try_for_each(|section| read_section(&mut builder, section, geodesy))?;
     merge::reconcile(&mut builder);
-    for config in sources.plans {
-        plans::read(&mut builder, config)?;
-    }
-    for config in sources.floor_tables {
-        builder.read_source(
-            "floor_tables",
-            &config.file(),
-            &config.settings(),
-            table::EXTENSIONS,
-            |builder, file| table::read(builder, file, config.accuracy),
-        )?;
-    }
-    for config in sources.addresses {
-        builder.read_source(
-            "addresses",
-            &config.file(),
-            &config.settings(),
-            EXTENSIONS,
-            |builder, file| addresses::read(builder, file, config.accuracy),
-        )?;
-    }
+    insides.iter().try_for_each(|section| read_section(&mut builder, section, geodesy))?;
     inside::settle(&mut builder);
-    for config in sources.zones {
-        builder.read_source("zones", &config.file(), &config.settings(), EXTENSIONS, |builder, file| {
-            zones::read(builder, file, config)
-        })?;
-    }
-    for config in sources.bridges {
-        builder.read_source("bridges", &config.file(), &config.settings(), EXTENSIONS, |builder, file| {
-            bridges::read(builder, file, config)
-        })?;
-    }
+    areas.iter().try_for_each(|section| read_section(&mut builder, section, geodesy))?;
     Ok(builder.finish())
+}
+
+fn read_section(builder: &mut Builder, section: &Section, geodesy: &Geodesy) -> Result<(), DataError> {
+    builder.sources.push(section.source.clone());
+    if !matches!(section.kind, Kind::Buildings(_) | Kind::FloorTable(_) | Kind::Bridges(_)) {
+        builder.reindex();
+    }
+    for path in &section.paths {
+        let file = &File { path, config: &section.config, geodesy };
+        builder.file_name = file.name();
+        match section.kind {
+            Kind::Buildings(_) if cityjson::is_cityjson(path) => cityjson::read(builder, file),
+            Kind::Buildings(config) => footprints::read(builder, file, &config.fields),
+            Kind::Plans(config) => plans::read(builder, file, config),
+            Kind::FloorTable(config) => table::read(builder, file, config.accuracy),
+            Kind::Addresses(config) => addresses::read(builder, file, config.accuracy),
+            Kind::Zones(config) => zones::read(builder, file, config),
+            Kind::Bridges(config) => bridges::read(builder, file, config),
+        }?;
+    }
+    if builder.source().features == 0 {
+        builder.findings.add(
+            Fault::EMPTY_SOURCE,
+            &section.source.name,
+            "",
+            None,
+            "nothing in it could be used".into(),
+        );
+    }
+    Ok(())
 }

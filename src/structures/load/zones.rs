@@ -78,7 +78,6 @@ pub fn read(builder: &mut Builder, file: &File, config: &ZonesConfig) -> Result<
         })?;
         frame.finish(builder, file)?;
     }
-    builder.reindex();
     for zone in zones.into_values() {
         let sigma = config.accuracy.sigma().hypot(builder.source().datum_sigma);
         apply(builder, zone, sigma);

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use serde_json::Value;
 
 use super::{Plan, Space, is_structural};
-use crate::gis::DataError;
 use crate::gis::vector::VectorFile;
+use crate::gis::{DataError, has_extension};
 use crate::structures::load::builder::{Builder, File};
 use crate::structures::load::findings::Fault;
 use crate::structures::load::frame::{Frame, Vertical};
@@ -17,10 +17,7 @@ use crate::structures::load::shape::{Shape, WIDEST_BUILDING};
 
 /// `None` if the file is no IMDF archive.
 pub(super) fn read(builder: &mut Builder, file: &File) -> Result<Option<Vec<Plan>>, DataError> {
-    let is_archive = file
-        .path
-        .extension()
-        .is_some_and(|found| ["zip", "imdf"].iter().any(|known| found.eq_ignore_ascii_case(known)));
+    let is_archive = has_extension(file.path, &["zip", "imdf"]);
     let root: PathBuf = if file.path.is_dir() {
         file.path.into()
     } else {

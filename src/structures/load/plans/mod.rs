@@ -8,16 +8,17 @@ use std::collections::BTreeMap;
 
 use geo::{Area, Buffer};
 
-use super::builder::Builder;
+use super::builder::{Builder, File};
 use super::inside::{Floor, Inside};
 use super::shape::{Shape, WIDEST_BUILDING};
-use crate::gis::DataError;
+use crate::gis::{DataError, has_extension};
 use crate::structures::config::PlansConfig;
 use crate::structures::outline::union;
 use crate::structures::store::Kind;
 use crate::structures::{Room, Storeys};
 
-const EXTENSIONS: &[&str] = &["gpkg", "geojson", "json", "shp", "fgb", "osm", "pbf", "zip", "imdf", "ifc"];
+pub const EXTENSIONS: &[&str] =
+    &["gpkg", "geojson", "json", "shp", "fgb", "osm", "pbf", "zip", "imdf", "ifc"];
 /// Rooms stop at their walls, so a building made of them is this much larger.
 const WALL: f64 = 0.3;
 /// Words that name structural space (REQ-003 §4.1.7).
@@ -61,24 +62,21 @@ struct Space {
     is_structural: bool,
 }
 
-pub fn read(builder: &mut Builder, config: &PlansConfig) -> Result<(), DataError> {
-    builder.reindex();
-    builder.read_source("plans", &config.file(), &config.settings(), EXTENSIONS, |builder, file| {
-        let plans = if file.path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ifc")) {
-            vec![ifc::read(builder, file, config)?]
-        } else if let Some(plans) = imdf::read(builder, file)? {
-            plans
-        } else {
-            layer::read(builder, file, config)?
-        };
-        let is_alone = plans.len() == 1;
-        for (number, mut plan) in (1..).zip(plans) {
-            plan.id = config.building.clone().or(plan.id);
-            let fallback_id = if is_alone { file.stem() } else { format!("{}:{number}", file.stem()) };
-            plan.add_to(builder, &fallback_id, config.accuracy.sigma());
-        }
-        Ok(())
-    })
+pub fn read(builder: &mut Builder, file: &File, config: &PlansConfig) -> Result<(), DataError> {
+    let plans = if has_extension(file.path, &["ifc"]) {
+        vec![ifc::read(builder, file, config)?]
+    } else if let Some(plans) = imdf::read(builder, file)? {
+        plans
+    } else {
+        layer::read(builder, file, config)?
+    };
+    let is_alone = plans.len() == 1;
+    for (number, mut plan) in (1..).zip(plans) {
+        plan.id = config.building.clone().or(plan.id);
+        let fallback_id = if is_alone { file.stem() } else { format!("{}:{number}", file.stem()) };
+        plan.add_to(builder, &fallback_id, config.accuracy.sigma());
+    }
+    Ok(())
 }
 
 impl Plan {
