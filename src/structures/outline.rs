@@ -8,6 +8,9 @@ pub type Point = [f32; 2];
 const BREAK: Point = [f32::NAN; 2];
 /// A vertex that cuts off less than this many square metres changes no answer.
 const NEGLIGIBLE_AREA: f64 = 0.02;
+/// An outline with more vertices is drawn more coarsely, down to this area, to keep answers quick.
+const MANY_VERTICES: usize = 1_000;
+const COARSEST_AREA: f64 = 2.0;
 
 /// Open rings: an outer one anticlockwise, then its holes clockwise, then the next outer one.
 #[derive(Debug, Clone, Copy)]
@@ -80,11 +83,18 @@ impl<'a> Outline<'a> {
 
 /// Polygons in the form that [`Outline`] reads, with needless vertices left out.
 pub fn flatten(polygons: &MultiPolygon) -> Vec<Point> {
+    let mut attempts = [1.0, 10.0].into_iter().map(|times| simplified(polygons, times * NEGLIGIBLE_AREA));
+    attempts
+        .find(|points| points.len() <= MANY_VERTICES)
+        .unwrap_or_else(|| simplified(polygons, COARSEST_AREA))
+}
+
+fn simplified(polygons: &MultiPolygon, tolerance: f64) -> Vec<Point> {
     let mut points = Vec::new();
     for polygon in polygons {
-        if append_ring(&mut points, polygon.exterior(), true) {
+        if append_ring(&mut points, polygon.exterior(), true, tolerance) {
             for hole in polygon.interiors() {
-                append_ring(&mut points, hole, false);
+                append_ring(&mut points, hole, false, tolerance);
             }
         }
     }
@@ -92,7 +102,7 @@ pub fn flatten(polygons: &MultiPolygon) -> Vec<Point> {
     points
 }
 
-fn append_ring(points: &mut Vec<Point>, ring: &LineString, is_outer: bool) -> bool {
+fn append_ring(points: &mut Vec<Point>, ring: &LineString, is_outer: bool, tolerance: f64) -> bool {
     let start = points.len();
     let mut kept = None;
     // What is cut off adds up, so that a finely drawn curve keeps its shape.
@@ -101,7 +111,7 @@ fn append_ring(points: &mut Vec<Point>, ring: &LineString, is_outer: bool) -> bo
         if let Some(last) = kept {
             let (a, b): (geo::Coord, geo::Coord) = (edge.start - last, edge.end - last);
             cut += (a.x * b.y - a.y * b.x).abs() / 2.0;
-            if cut < NEGLIGIBLE_AREA {
+            if cut < tolerance {
                 continue;
             }
         }

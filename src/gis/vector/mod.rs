@@ -101,6 +101,12 @@ impl VectorFile {
     /// Opens a file, also inside `.zip` or `.gz`.
     pub fn open(path: &Path) -> Result<Self, DataError> {
         super::prepare_gdal();
+        if super::has_extension(path, &["las", "laz"]) {
+            let path = super::shown(path);
+            return Err(DataError(format!(
+                "{path} is lidar; `zgate data` turns it into terrain and building heights"
+            )));
+        }
         let name = path.to_string_lossy();
         let lower = name.to_lowercase();
         let wrapper = match path.extension().and_then(|extension| extension.to_str()) {

@@ -124,7 +124,7 @@ fn read_array<T: DeserializeOwned>(input: &mut impl Read) -> io::Result<Vec<T>> 
         frame.clear();
         // A damaged length can ask for no more memory than the file has bytes.
         if input.take(length.into()).read_to_end(&mut frame)? != length as usize
-            || crc32fast::hash(&frame) != checksum
+            || !(cfg!(fuzzing) || crc32fast::hash(&frame) == checksum)
         {
             return Err(damaged());
         }
@@ -145,6 +145,22 @@ fn damaged() -> io::Error {
     io::Error::other("it is damaged")
 }
 
+/// For fuzzers, under which checksums are not checked.
+#[cfg(any(fuzzing, test))]
+impl crate::structures::Structures {
+    pub fn into_prepared(self) -> io::Result<Vec<u8>> {
+        let (Self { store, index, by_id, sources, findings, .. }, mut bytes) = (self, Vec::new());
+        write(&mut bytes, &[0; 32], &Contents { store, index, by_id, sources, findings }).map(|()| bytes)
+    }
+
+    /// The bytes may refer to up to eight sources.
+    pub fn from_prepared(bytes: &[u8]) -> io::Result<Self> {
+        let floors = crate::structures::FloorsConfig::default();
+        let source = Source::new("buildings", String::new(), Default::default(), &floors);
+        read(bytes, &[0; 32], vec![source; 8]).map(|contents| Self::new(contents, &floors, [0; 32]))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use geo::Rect;
@@ -160,18 +176,17 @@ mod tests {
     #[test]
     fn no_change_to_a_byte_gives_structures_that_panic() {
         let floors = FloorsConfig::default();
-        let sources = || vec![Source::new("buildings", "a".into(), Freshness::default(), &floors)];
+        let sources = vec![Source::new("buildings", "a".into(), Freshness::default(), &floors)];
         let at = LatLon::new(45.0, 7.0).unwrap();
         let mut builder = Builder::default();
-        builder.sources = sources();
+        builder.sources = sources;
         let part = (
             Shape { plane: Plane::at(at), polygons: Rect::new((0.0, 0.0), (9.0, 9.0)).into() },
             Storeys::default(),
         );
         builder.add(Kind::Building, "é", Some("name"), &[part.clone(), part]);
         builder.add_address(0, at, Civic::from_iter([(Element::Rd, "Main")]), "7", Some(Default::default()));
-        let mut bytes = Vec::new();
-        write(&mut bytes, &[0; 32], &builder.finish()).unwrap();
+        let bytes = Structures::new(builder.finish(), &floors, [0; 32]).into_prepared().unwrap();
 
         let (mut start, mut outcomes) = (MARK.len() + 32, [0, 0]);
         while start < bytes.len() {
@@ -184,8 +199,7 @@ mod tests {
                 changed[place] = value;
                 let checksum = crc32fast::hash(&changed[frame.clone()]);
                 changed[start + 4..start + 8].copy_from_slice(&checksum.to_le_bytes());
-                let read = read(&changed[..], &[0; 32], sources())
-                    .map(|contents| Structures::new(contents, &floors, [0; 32]));
+                let read = Structures::from_prepared(&changed);
                 outcomes[usize::from(read.is_ok())] += 1;
                 for structures in read.iter() {
                     for building in structures.buildings().chain(structures.buildings_around(at, 50.0)) {
