@@ -63,3 +63,23 @@ fn zurichs_parts_answer_as_their_building() {
     assert_eq!(building(&answer), "UUID_583c776f-5b0c-4d42-9c37-5b94e0c21a30");
     assert!(labels(&answer).contains(&"2"));
 }
+
+#[test]
+fn a_part_counts_once_however_often_it_is_named() {
+    let mut site = Site::flat();
+    let vertices = [[-9.0, -9.0, 0.0], [9.0, -9.0, 0.0], [0.0, 9.0, 9.0]]
+        .map(|[x, y, z]| [&site.degrees(x, y)[..], &[z]].concat());
+    let part = serde_json::json!({"type": "BuildingPart", "children": vec!["a"; 240], "geometry": [{"boundaries": [[[0, 1, 2]]]}]});
+    let answers = [1, 240].map(|times| {
+        let objects = serde_json::json!({"a": part, "b": {"type": "Building", "children": vec!["a"; times]}});
+        site.write(
+            "a.city.json",
+            serde_json::json!({"CityObjects": objects, "vertices": vertices}).to_string(),
+        );
+        if times == 1 {
+            site.add_file("buildings", "a.city.json", "crs = 'EPSG:4326'");
+        }
+        site.ask([0.0; 3], [20.0, 2.0])["buildings"].clone()
+    });
+    assert!(answers[0] == answers[1] && answers[0][0]["probability"].as_f64() < Some(0.9), "{answers:?}");
+}

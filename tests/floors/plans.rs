@@ -117,3 +117,19 @@ fn an_ifc4_model_in_millimetres_is_placed_by_its_map_conversion() {
     site.write("lab.ifc", &model[..700]);
     assert!(site.refusal().contains("cut short"));
 }
+
+#[test]
+fn an_ifc_model_whose_references_multiply_is_refused() {
+    let times_60 = |id: &str| vec![id; 60].join(",");
+    let model = format!(
+        "ISO-10303-21;#1=IFCSIUNIT(*,.LENGTHUNIT.,$,.METRE.);#2=IFCUNITASSIGNMENT((#1));#3=IFCCARTESIANPOINT((0.,0.,0.));
+        #4=IFCPOLYLOOP(({}));#5=IFCFACEBOUND(#4,.T.);#6=IFCFACE(({}));#7=IFCCLOSEDSHELL(({}));#8=IFCFACETEDBREP(#7);
+        #9=IFCSHAPEREPRESENTATION($,$,$,({}));#10=IFCPRODUCTDEFINITIONSHAPE($,$,(#9));#11=IFCSPACE('a',$,'A',$,$,$,#10);
+        #12=IFCBUILDINGSTOREY('b',$,'G');#13=IFCRELAGGREGATES('c',$,$,$,#12,(#11));END-ISO-10303-21;",
+        times_60("#3"), times_60("#5"), times_60("#6"), times_60("#8"),
+    );
+    let mut site = Site::flat();
+    site.write("a.ifc", model);
+    site.add_file("plans", "a.ifc", "origin = { latitude = 40, longitude = -100 }");
+    assert!(site.refusal().contains("refer to one another"));
+}

@@ -1,5 +1,6 @@
 //! CityJSON 1.0 to 2.0: each building part becomes the prism that encloses it.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::io::Read;
 use std::path::Path;
@@ -45,6 +46,9 @@ struct Object {
     children: Vec<String>,
     #[serde(default)]
     geometry: Vec<Geometry>,
+    /// A part counts once, however many times it is named as a child.
+    #[serde(skip)]
+    is_taken: Cell<bool>,
 }
 
 #[derive(Deserialize)]
@@ -179,7 +183,7 @@ impl Model {
                 .children
                 .iter()
                 .filter_map(|id| self.objects.get(id))
-                .filter(|child| child.kind == part_kind)
+                .filter(|child| child.kind == part_kind && !child.is_taken.replace(true))
         };
         let family = parts(object).flat_map(|part| std::iter::once(part).chain(parts(part)));
         let faces_of = |object: &'a Object| {

@@ -15,6 +15,9 @@ use crate::structures::storeys::{Storeys, USUAL_STOREY};
 
 /// A piece left over by cutting that is smaller than this share is a sliver of bad drawing.
 const SLIVER: f64 = 0.05;
+/// Parts are compared in pairs, so a building of more is left as drawn. Floors that two of its
+/// parts share then count twice, which favours the building but moves no floor.
+const MOST_SEPARATED: usize = 200;
 
 pub fn reconcile(builder: &mut Builder) {
     builder.by_id = builder.sorted_by_id();
@@ -135,6 +138,9 @@ pub fn separate_parts(builder: &mut Builder, owner: usize) {
     let Some(main) = store.main_part(owner).copied() else { return };
     let plane = Plane::at(main.patch.centre.at());
     let mut parts: Vec<Part> = store.parts_of(owner).map(|part| store.parts[part]).collect();
+    if parts.len() > MOST_SEPARATED {
+        return;
+    }
     let entrance = parts.iter().find_map(|part| part.storeys.entrance());
     parts.sort_by(|a, b| rough_height(&b.storeys).total_cmp(&rough_height(&a.storeys)));
     let mut pieces: Vec<(MultiPolygon, Storeys)> = Vec::new();

@@ -30,14 +30,24 @@ pub(super) fn read(builder: &mut Builder, file: &File, config: &PlansConfig) -> 
     let bytes = std::fs::read(file.path).map_err(|error| file.error(error))?;
     let text = text::decode(&bytes);
     let model = Model::parse(&text).map_err(|cause| file.error(cause))?;
+    let plan = plan(builder, file, config, &model);
+    if model.is_spent() {
+        return Err(
+            file.error("its shapes refer to one another far more than any real model's; export it again")
+        );
+    }
+    plan
+}
+
+fn plan(builder: &mut Builder, file: &File, config: &PlansConfig, model: &Model) -> Result<Plan, DataError> {
     if model.all("IfcBuilding").count() > 1 {
         return Err(file.error("it holds several buildings; export each to a file of its own"));
     }
-    let mut storeys = storeys(&model);
+    let mut storeys = storeys(model);
     let first_space = storeys.iter().flat_map(|storey| &storey.spaces).next();
     let near =
-        first_space.and_then(|space| geometry::faces(&model, space).into_iter().flatten().flatten().next());
-    let place = Georeference::new(&model, file, config.origin, near.unwrap_or_default())?;
+        first_space.and_then(|space| geometry::faces(model, space).into_iter().flatten().flatten().next());
+    let place = Georeference::new(model, file, config.origin, near.unwrap_or_default())?;
     drop_reference_levels(&mut storeys, place.metres);
     let ground = ground_floor(&storeys, config.ground_floor.as_deref(), place.metres)
         .map_err(|cause| file.error(cause))?;
@@ -59,7 +69,7 @@ pub(super) fn read(builder: &mut Builder, file: &File, config: &PlansConfig) -> 
             let words: Vec<&str> =
                 number.into_iter().chain(long_name.filter(|_| long_name != number)).collect();
             let name = words.join(" ");
-            let Some(shape) = place.shape(&geometry::faces(&model, space)) else {
+            let Some(shape) = place.shape(&geometry::faces(model, space)) else {
                 builder.fault(
                     Fault::BROKEN_OUTLINE,
                     &name,

@@ -1,5 +1,6 @@
 //! ISO 10303-21, the text form of IFC. An entity's arguments are parsed only when it is asked for.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 /// No schema nests lists this deep.
@@ -8,6 +9,8 @@ const DEEPEST: usize = 16;
 pub struct Model<'a> {
     /// Each entity's type and the text of its arguments, brackets included.
     entities: BTreeMap<u64, (&'a str, &'a str)>,
+    /// The bytes that may still be parsed. Shared references could make a small file cost without limit.
+    budget: Cell<Option<usize>>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -41,14 +44,21 @@ impl<'a> Model<'a> {
                 });
             entities.extend(entity);
         }
-        if is_whole { Ok(Self { entities }) } else { Err("it is cut short; copy or export it again") }
+        let budget = Cell::new(Some(text.len().saturating_mul(20).saturating_add(1 << 20)));
+        if is_whole { Ok(Self { entities, budget }) } else { Err("it is cut short; copy or export it again") }
     }
 
     /// The entity that a value refers to.
     pub fn get(&self, reference: &Value) -> Option<Entity<'a>> {
         let Value::Reference(id) = reference else { return None };
         let (kind, mut arguments) = *self.entities.get(id)?;
+        self.budget.set(self.budget.get()?.checked_sub(arguments.len()));
         Some(Entity { id: *id, kind, arguments: value(&mut arguments, 0)? })
+    }
+
+    /// Whether lookups have begun to fail for want of budget, so that what was read is incomplete.
+    pub fn is_spent(&self) -> bool {
+        self.budget.get().is_none()
     }
 
     /// The entities that a list refers to.
