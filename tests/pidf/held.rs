@@ -1,10 +1,10 @@
 //! The HELD proxy when all is well, and what it leaves alone.
 
 use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use super::*;
-use crate::common::server::{Client, Reply, request};
+use crate::common::server::{Client, Reply, free_address, request};
 use crate::peers::{HELD, Running, Scripted, http, ok};
 
 pub const REQUEST: &[u8] = b"<locationRequest xmlns='urn:ietf:params:xml:ns:geopriv:held'/>";
@@ -142,6 +142,31 @@ fn no_host_but_the_upstream_is_ever_contacted() {
     }
     request(server.address("held-1"), "CONNECT", &other.address.to_string(), &[], b"").expect(400);
     assert_eq!((lis.received().len(), other.connections()), (3, 0));
+}
+
+#[test]
+fn both_sides_can_use_tls_with_client_certificates() {
+    let (Some(openssl), Some(terrain)) = (common::program("openssl"), portland_terrain()) else { return };
+    let (lis, folder, secure) =
+        (Scripted::lis(held_response()), tempfile::tempdir().unwrap(), free_address());
+    let arguments = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=lis -keyout key.pem -out own.pem \
+        -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
+    common::run(Command::new(openssl).args(arguments.split_whitespace()).current_dir(&folder), "")
+        .expect_exit(0);
+    // The third link plays a carrier's TLS front; only the first shows it a certificate.
+    let to_secure = held_link(secure).replace("http:", "https:") + "upstream_tls.ca = 'own.pem'\n";
+    let config = [
+        &terrain,
+        "[service]\ndeadline_ms = 60000\n",
+        &to_secure,
+        "upstream_tls.certificate = 'own.pem'\nupstream_tls.key = 'key.pem'\n",
+        &to_secure,
+        &held_link(lis.address).replace("127.0.0.1:0", &secure.to_string()),
+        "shadow = true\ntls = { certificate = 'own.pem', key = 'key.pem', client_ca = 'own.pem' }",
+    ];
+    let server = Server::start_in(folder, &config.concat());
+    assert_enriched(held_response(), dereference(&server, "/", REQUEST).body);
+    request(server.address("held-2"), "GET", "/", &[], b"").expect(502);
 }
 
 #[test]

@@ -82,6 +82,10 @@ impl Reader<'_, '_> {
         let origin = position(centre, self.must_swap(&[centre]))?;
         let shape = match name {
             "Circle" | "Sphere" => Shape::from_radius(Some(self.length("radius")?)),
+            // It could then lie any way round.
+            "Ellipse" | "Ellipsoid" if self.node.child("orientation").is_none() => {
+                Shape::from_radius(Some(self.length("semiMajorAxis")?.max(self.length("semiMinorAxis")?)))
+            }
             "Ellipse" | "Ellipsoid" => Shape::Ellipse {
                 semi_major: self.length("semiMajorAxis")?,
                 semi_minor: self.length("semiMinorAxis")?,
@@ -118,9 +122,11 @@ impl Reader<'_, '_> {
         let ring = coordinates::ring(self.node, three_dimensional)?;
         let swap = self.must_swap(&ring);
         let vertices = ring.iter().map(|vertex| position(*vertex, swap)).collect::<Result<Vec<_>, _>>()?;
-        let altitude = ring[0].altitude;
+        let mut altitude = ring[0].altitude;
         if ring.iter().any(|vertex| vertex.altitude != altitude) {
-            return Err(DecodeError::invalid_value("a polygon's vertices must all have the same altitude"));
+            altitude = None;
+            let message = "The polygon's vertices differ in altitude, so none is used.";
+            self.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
         }
         let origin = Geodetic::at(vertices[0]);
         Ok(Geodetic { shape: Shape::Polygon(vertices), altitude: altitude.map(Altitude), ..origin })

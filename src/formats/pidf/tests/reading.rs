@@ -63,6 +63,14 @@ fn a_position_list_has_the_dimension_that_closes_it() {
 }
 
 #[test]
+fn a_shape_with_a_part_missing_or_at_odds_gives_what_is_sound() {
+    let unturned = ELLIPSOID.replace("gs:orientation", "gs:other");
+    assert_eq!(read_location(&unturned), "45.500000 -122.600000 circle 12 z14.20 ±2.5 68%");
+    let tilted = "<gml:Polygon><gml:posList>1 2 9 1 3 8 2 3 9 1 2 9</gml:posList></gml:Polygon>";
+    assert_eq!(read_location(tilted), "1.000000 2.000000 polygon 3 to 2 3");
+}
+
+#[test]
 fn a_bad_shape_leaves_the_address() {
     let fix = decoded(located(&(point("x") + ADDRESS))).unwrap();
     assert_eq!((summary(&fix).as_str(), fix.warnings[0].code), ("Peña 7 2", WarningCode::IRREGULAR_INPUT));
