@@ -3,7 +3,7 @@
 use std::fmt;
 
 use hyper::Uri;
-use hyper::http::uri::{Authority, PathAndQuery, Scheme};
+use hyper::http::uri::{Authority, Scheme};
 use serde::Deserialize;
 
 #[derive(Debug, Clone, Deserialize)]
@@ -59,8 +59,7 @@ impl Origin {
 
     /// The path and query of `uri` on this server, whatever host `uri` itself names.
     pub fn rebase(&self, uri: &Uri) -> Option<Uri> {
-        let path =
-            uri.path_and_query().filter(|path| path.path().starts_with('/')).map(PathAndQuery::clone)?;
+        let path = uri.path_and_query().filter(|path| path.path().starts_with('/')).cloned()?;
         Uri::builder()
             .scheme(self.scheme.clone())
             .authority(self.authority.clone())
