@@ -9,7 +9,7 @@ fn needed<T>(found: Option<T>, what: &str) -> Option<T> {
         assert!(std::env::var_os("CI").is_none(), "{what} is missing, and CI needs it");
         // Written past the harness's capture, so that a passing run shows it too.
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
-        writeln!(std::io::stderr(), "SKIPPED {test}: {what} is missing").unwrap();
+        let _ = writeln!(std::io::stderr(), "SKIPPED {test}: {what} is missing");
     }
     found
 }
