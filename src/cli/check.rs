@@ -8,6 +8,7 @@ use std::process::ExitCode;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{CANNOT_RUN, CommandResult, SiteArgs};
+use crate::config::Config;
 use crate::geodesy::VerticalDatum;
 use crate::gis::Severity;
 use crate::resolve::Site;
@@ -42,8 +43,12 @@ pub struct Args {
 
 pub fn run(args: Args) -> CommandResult {
     let mut failures = Vec::new();
-    let site = load(&args.site, &mut failures);
-    let mut report = site.as_ref().map_or_else(|| Ok(Report::of_nothing()), |site| examine(site, &args))?;
+    let loaded = load(&args.site, &mut failures);
+    let site = loaded.as_ref().map(|(_, site)| site);
+    let mut report = match &loaded {
+        Some((config, site)) => examine(config, site, &args)?,
+        None => Report::of_nothing(),
+    };
     for (subject, cause) in &failures {
         report.add_failure(subject, &**cause);
         eprintln!("zgate: {cause}");
@@ -60,7 +65,7 @@ pub fn run(args: Args) -> CommandResult {
     if let Some(path) = &args.html {
         let title =
             args.site.config.as_ref().map_or("the demo site".into(), |config| config.to_string_lossy());
-        std::fs::write(path, check::page(&report, &title, site.as_ref())?)
+        std::fs::write(path, check::page(&report, &title, site)?)
             .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
     }
     let bar = if args.strict { Severity::Warning } else { Severity::Error };
@@ -74,17 +79,18 @@ pub fn run(args: Args) -> CommandResult {
 }
 
 /// Loads all that `serve` would, and goes on past a failure where it can.
-fn load(args: &SiteArgs, failures: &mut Vec<(&str, Box<dyn Error>)>) -> Option<Site> {
+fn load(args: &SiteArgs, failures: &mut Vec<(&str, Box<dyn Error>)>) -> Option<(Config, Site)> {
     let config = args.load().map_err(|error| failures.push(("the config", error.into()))).ok()?;
     if let Err(error) = config.ali_options(None) {
         failures.push(("the layout", error.into()));
     } else if let Err(error) = crate::service::check(&config) {
         failures.push(("the service", error.into()));
     }
-    config.open_site().map_err(|error| failures.push(("the data", error.into()))).ok()
+    let site = config.open_site().map_err(|error| failures.push(("the data", error.into()))).ok()?;
+    Some((config, site))
 }
 
-fn examine(site: &Site, args: &Args) -> Result<Report, Box<dyn Error>> {
+fn examine(config: &Config, site: &Site, args: &Args) -> Result<Report, Box<dyn Error>> {
     let control = args.control_points.as_ref().zip(args.control_datum);
     let read = |(path, datum): (&PathBuf, _)| {
         ControlPoints::read(path, datum, args.control_crs.as_deref(), &site.geodesy)
@@ -93,7 +99,8 @@ fn examine(site: &Site, args: &Args) -> Result<Report, Box<dyn Error>> {
     let style = ProgressStyle::with_template("Reading terrain {wide_bar} {pos}/{len} tiles, {eta} left")?;
     let progress = ProgressBar::new(0).with_style(style);
     let depth = if args.quick { Depth::Quick } else { Depth::EveryCell };
-    let report = check::examine(site, depth, control.as_ref(), &progress);
+    let mut report = check::examine(site, depth, control.as_ref(), &progress);
     progress.finish_and_clear();
+    report.add(crate::service::page::imagery_findings(config, &site.geodesy));
     Ok(report)
 }

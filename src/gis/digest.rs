@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
@@ -34,29 +35,37 @@ fn parts(path: &Path) -> Vec<PathBuf> {
 }
 
 /// What a file held when it was loaded.
-#[derive(Debug, Clone)]
 pub struct Fingerprint {
     pub digest: [u8; 32],
     among: usize,
-    stamp: Option<(u64, SystemTime)>,
+    /// The file's length and time when last looked at, and whether it then held the same.
+    verdict: Mutex<(Option<Stamp>, bool)>,
 }
+
+type Stamp = (u64, SystemTime);
 
 impl Fingerprint {
     /// Of a file on disk, in an archive on disk or in memory, that is one `among` a source's files.
     pub fn of(path: &Path, among: usize) -> Option<Self> {
         if path.starts_with("/vsimem") {
             let digest = gdal::vsi::call_on_mem_file_bytes(path, |bytes| Sha256::digest(bytes).into());
-            return Some(Self { digest: digest.ok()?, among, stamp: None });
+            return Some(Self { digest: digest.ok()?, among, verdict: Mutex::new((None, true)) });
         }
         let file = on_disk(path)?;
-        let stamp = stamp(&file);
-        Some(Self { digest: hash(&file, BUDGET / among.max(1) as u64).ok()?, among, stamp })
+        let verdict = Mutex::new((stamp(&file), true));
+        Some(Self { digest: hash(&file, BUDGET / among.max(1) as u64).ok()?, among, verdict })
     }
 
     /// Whether the file still holds the same.
     pub fn matches(&self, path: &Path) -> bool {
-        on_disk(path).and_then(|file| stamp(&file)) == self.stamp
-            || Self::of(path, self.among).is_some_and(|now| now.digest == self.digest)
+        let verdict = || self.verdict.lock().unwrap_or_else(PoisonError::into_inner);
+        let (now, (last, was_same)) = (on_disk(path).and_then(|file| stamp(&file)), *verdict());
+        if now == last {
+            return was_same;
+        }
+        let is_same = Self::of(path, self.among).is_some_and(|now| now.digest == self.digest);
+        *verdict() = (now, is_same);
+        is_same
     }
 }
 
@@ -67,7 +76,7 @@ fn on_disk(path: &Path) -> Option<PathBuf> {
     archived.map_or(path, Path::new).ancestors().find(|file| file.is_file()).map(Path::to_owned)
 }
 
-fn stamp(file: &Path) -> Option<(u64, SystemTime)> {
+fn stamp(file: &Path) -> Option<Stamp> {
     let metadata = file.metadata().ok()?;
     Some((metadata.len(), metadata.modified().ok()?))
 }

@@ -37,9 +37,7 @@ pub struct Statistics {
     pub reads: u64,
     /// Reads that failed, or that a remote source did not answer in time.
     pub failures: u64,
-    pub read_seconds: f64,
     pub cached_bytes: u64,
-    pub open_files: usize,
 }
 
 pub struct Store {
@@ -49,7 +47,6 @@ pub struct Store {
     hits: AtomicU64,
     reads: AtomicU64,
     failures: AtomicU64,
-    read_micros: AtomicU64,
 }
 
 impl Store {
@@ -61,8 +58,8 @@ impl Store {
         // The default policy may refuse the block that was just read.
         let cache =
             Cache::builder().max_capacity(bytes).weigher(weigh).eviction_policy(EvictionPolicy::lru());
-        let [hits, reads, failures, read_micros] = Default::default();
-        Self { cache: cache.build(), idle: Mutex::default(), hits, reads, failures, read_micros }
+        let [hits, reads, failures] = Default::default();
+        Self { cache: cache.build(), idle: Mutex::default(), hits, reads, failures }
     }
 
     pub fn cached(&self, key: Key) -> Option<Block> {
@@ -83,7 +80,6 @@ impl Store {
     }
 
     fn read(&self, tile: &Tile, block: [usize; 2]) -> Block {
-        let started = Instant::now();
         let stored = self.take_file(tile).and_then(|raster| {
             let stored = raster.read(tile.window(block))?;
             self.put_back(tile, raster);
@@ -100,7 +96,6 @@ impl Store {
             Err(cause) => self.fail(tile, &cause),
         };
         self.reads.fetch_add(1, Relaxed);
-        self.read_micros.fetch_add(started.elapsed().as_micros() as u64, Relaxed);
         block
     }
 
@@ -121,7 +116,7 @@ impl Store {
         let mut idle = self.idle();
         let open = idle.iter().rposition(|(rank, _)| *rank == tile.rank).and_then(|index| idle.remove(index));
         drop(idle);
-        open.map_or_else(|| tile.reopen(), |(_, raster)| Ok(raster))
+        tile.file(open.map(|(_, raster)| raster))
     }
 
     fn put_back(&self, tile: &Tile, raster: Raster) {
@@ -136,14 +131,17 @@ impl Store {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    #[cfg(test)]
+    pub fn open_files(&self) -> usize {
+        self.idle().len()
+    }
+
     pub fn statistics(&self) -> Statistics {
         Statistics {
             hits: self.hits.load(Relaxed),
             reads: self.reads.load(Relaxed),
             failures: self.failures.load(Relaxed),
-            read_seconds: self.read_micros.load(Relaxed) as f64 / 1e6,
             cached_bytes: self.cache.weighted_size(),
-            open_files: self.idle().len(),
         }
     }
 }

@@ -59,7 +59,7 @@ fn memory_and_open_files_stay_bounded_and_the_latest_block_is_kept() {
         assert_eq!(elevation(&terrain, longitude, Access::CacheOnly), Ok(0.0));
     }
     let statistics = terrain.statistics();
-    assert!(statistics.cached_bytes <= 1 << 20 && statistics.open_files == 32, "{statistics:?}");
+    assert!(statistics.cached_bytes <= 1 << 20 && terrain.store.open_files() == 32, "{statistics:?}");
     assert_eq!(elevation(&terrain, 0.5, Access::CacheOnly), Err(NoGround::Cold));
 }
 
@@ -86,4 +86,18 @@ fn the_widest_uncertainty_meets_a_bounded_number_of_blocks() {
     (position.horizontal_uncertainty, position.confidence) = (Some(5000.0), Some(90.0));
     terrain.ground(&position, Access::MayRead, &mut Vec::new()).unwrap();
     assert!((30..80).contains(&terrain.statistics().reads));
+}
+
+#[test]
+fn an_open_file_may_be_touched_but_not_overwritten() {
+    let (folder, terrain) = terrain(1, 1024, &CacheConfig::default());
+    let path = folder.path().join("0.tif");
+    let mut bytes = std::fs::read(&path).unwrap();
+    assert_eq!(elevation(&terrain, 0.1, Access::MayRead), Ok(0.0));
+    std::fs::File::open(&path).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    assert_eq!(elevation(&terrain, 0.4, Access::MayRead), Ok(0.0));
+    bytes.push(0);
+    std::fs::write(&path, bytes).unwrap();
+    assert_eq!(elevation(&terrain, 0.6, Access::MayRead), Err(NoGround::Void));
+    assert_eq!(terrain.statistics().failures, 1);
 }

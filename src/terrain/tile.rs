@@ -129,9 +129,10 @@ impl Tile {
         hasher.finalize().into()
     }
 
-    /// Opens the file again, unless it is no longer the one that was loaded.
-    pub(super) fn reopen(&self) -> Result<Raster, String> {
-        let raster = Raster::open(&self.path)?;
+    /// The file, `open` already or opened again, unless it is no longer the one that was loaded.
+    /// An open file that is overwritten would give the new bytes under the old header.
+    pub(super) fn file(&self, open: Option<Raster>) -> Result<Raster, String> {
+        let raster = open.map_or_else(|| Raster::open(&self.path), Ok)?;
         let same_bytes = self.fingerprint.as_ref().is_none_or(|print| print.matches(&self.path));
         if !same_bytes || Lattice::of(&raster) != self.lattice {
             return Err("it has changed since it was loaded".into());

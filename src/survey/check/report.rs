@@ -85,10 +85,9 @@ impl Report {
             terrain: terrain.collect(),
             structures: structures.collect(),
             control,
-            findings,
             ..Self::default()
         };
-        report.settle();
+        report.add(findings);
         report
     }
 
@@ -99,18 +98,18 @@ impl Report {
 
     /// Adds what would stop `zgate serve`. The cause names its own fix.
     pub fn add_failure(&mut self, subject: &str, cause: &dyn std::error::Error) {
-        self.findings.push(Finding {
+        self.add([Finding {
             severity: Severity::Error,
             code: "cannot-load",
             subject: subject.into(),
             message: cause.to_string(),
             remedy: "Mend that and check again; it may hide other faults.".into(),
             at: None,
-        });
-        self.settle();
+        }]);
     }
 
-    fn settle(&mut self) {
+    pub fn add(&mut self, findings: impl IntoIterator<Item = Finding>) {
+        self.findings.extend(findings);
         self.findings.sort_by_key(|finding| (Reverse(finding.severity), finding.code, finding.at.is_some()));
         self.ok = self.count(Severity::Error) == 0;
     }
