@@ -114,7 +114,7 @@ fn a_hung_server_delays_no_other_call_and_is_then_passed_over() {
     let config =
         source(format!("http://{}/dem/a.tif", nginx.address), ELLIPSOID) + &source("*.tif", ELLIPSOID);
     let mut command = site.command("serve", &(config + "[cache]\nremote_timeout_ms = 8000"));
-    let server = Server::spawn(command.args(["--listen", "127.0.0.1:0"]));
+    let server = Server::spawn(command.env("GDAL_HTTP_TIMEOUT", "120").args(["--listen", "127.0.0.1:0"]));
     wait_until("the data", || server.log().contains("data loaded"));
     let ask = |[latitude, longitude]: [f64; 2]| {
         server.get(&format!("/v1/locate?latitude={latitude}&longitude={longitude}"))
@@ -129,8 +129,8 @@ fn a_hung_server_delays_no_other_call_and_is_then_passed_over() {
         assert!(stuck.iter().all(|call| !call.is_finished()));
         wait_until("the timeout", || server.log().contains("its server did not answer in time"));
         assert_ground(&locate(place(260.0, 260.0)), 50.0, 0.0);
+        // The eight shared one request, and the later call made none. Once it is closed, GDAL tries again.
+        silent.set_nonblocking(true).unwrap();
+        assert!(silent.accept().is_err());
     });
-    // The eight shared one request, and the later call made none.
-    silent.set_nonblocking(true).unwrap();
-    assert!(silent.accept().is_err());
 }
