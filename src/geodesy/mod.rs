@@ -93,6 +93,10 @@ impl Geodesy {
         Heights::new(chosen, unit, self.epoch, &self.geoids)
     }
 
+    pub fn epoch(&self) -> f64 {
+        self.epoch
+    }
+
     /// The settings that change answers. Today's date is not one, so that replicas agree.
     pub fn settings(&self) -> String {
         format!("{:?} {}", self.pinned_epoch, self.geoids.settings())
