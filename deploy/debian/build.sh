@@ -31,6 +31,7 @@ cp -r "$project"/{README.md,docs,deploy,schemas} "$share/doc/zgate/"
 gzip -9n "$share"/man/man1/*.1
 chmod -R go-w,a+rX "$root"
 
+mkdir "$root/DEBIAN"
 touch "$work/debian/control"
 libraries=$(cd "$work" && dpkg-shlibdeps -O "$root/usr/bin/zgate")
 version=$("$root/usr/bin/zgate" --version | cut -d' ' -f2)

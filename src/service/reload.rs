@@ -99,13 +99,14 @@ impl Gateway {
         if let Some(what) = plan::needs_restart(&self.snapshot().config, &config) {
             return Err(StartError(format!("{what} has changed, which takes a restart")));
         }
-        let settings = plan::load(&config)?;
+        plan::check(&config)?;
         let parts: Vec<_> =
             lock(&self.reloader.parts).iter().map(|part| part(&config)).collect::<Result<_, _>>()?;
         let site = open_site(&config)?;
 
         let swapping = lock(&self.reloader.swapping);
-        self.replace_settings(settings);
+        // Read again, since a certificate may have been renewed while the data loaded.
+        self.replace_settings(plan::load(&config)?);
         parts.into_iter().for_each(|swap| swap());
         let old = self.install(config, site).site.clone();
         drop(swapping);

@@ -96,6 +96,6 @@ fn schemathesis_finds_no_fault() {
     let mut command = Command::new(schemathesis);
     command.current_dir(server.folder()).env("NO_PROXY", "127.0.0.1");
     command.arg("--config-file").arg(project("schemas/schemathesis.toml"));
-    command.args(["run", &format!("http://{}/openapi.json", server.api())]);
+    command.args(["run", "--seed", "1", &format!("http://{}/openapi.json", server.api())]);
     run(command.args(["--header", &format!("Authorization: Bearer {TOKEN}")]), "").expect_exit(0);
 }

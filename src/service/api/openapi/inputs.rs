@@ -3,6 +3,7 @@
 #![expect(dead_code, reason = "only their schemas are used")]
 
 use clap::ValueEnum;
+use utoipa::openapi::schema::AnyOfBuilder;
 use utoipa::openapi::{Object, ObjectBuilder, Type};
 use utoipa::{IntoParams, ToSchema};
 
@@ -40,13 +41,22 @@ pub struct FixInput {
     #[schema(minimum = 0, maximum = 20_000_000)]
     #[param(minimum = 0, maximum = 20_000_000, example = 2.5)]
     vertical_uncertainty: Option<f64>,
-    /// Percent. Below 1, or 100 and above, means unknown.
-    #[param(example = 68)]
+    /// Percent. Below 1, 100 and above, or a word, means unknown.
+    #[param(schema_with = percent_or_word)]
     confidence: Option<f64>,
     /// Percent, for a source that states two confidences.
+    #[param(schema_with = percent_or_word)]
     vertical_confidence: Option<f64>,
     /// How the position was found, such as `GPS`. `Cell` marks a tower's position.
     method: Option<String>,
+}
+
+fn percent_or_word() -> AnyOfBuilder {
+    let of_type = |kind| ObjectBuilder::new().schema_type(kind);
+    AnyOfBuilder::new()
+        .description(Some("Percent. Below 1, 100 and above, or a word, means unknown."))
+        .item(of_type(Type::Number))
+        .item(of_type(Type::String).pattern(Some("^[A-Za-z]*$")))
 }
 
 #[derive(IntoParams)]
