@@ -31,15 +31,15 @@ pub struct FixInput {
     longitude: f64,
     /// Above the WGS84 ellipsoid, not above sea level.
     #[schema(minimum = -20_000_000, maximum = 20_000_000)]
-    #[param(minimum = -20_000_000, maximum = 20_000_000, example = 5.0)]
+    #[param(nullable, minimum = -20_000_000, maximum = 20_000_000, example = 5.0)]
     altitude: Option<f64>,
     /// The radius. 0 means unknown.
     #[schema(minimum = 0, maximum = 20_000_000)]
-    #[param(minimum = 0, maximum = 20_000_000, example = 12)]
+    #[param(nullable, minimum = 0, maximum = 20_000_000, example = 12)]
     horizontal_uncertainty: Option<f64>,
     /// Either side of the altitude. 0 means unknown.
     #[schema(minimum = 0, maximum = 20_000_000)]
-    #[param(minimum = 0, maximum = 20_000_000, example = 2.5)]
+    #[param(nullable, minimum = 0, maximum = 20_000_000, example = 2.5)]
     vertical_uncertainty: Option<f64>,
     /// Percent. Below 1, 100 and above, or a word, means unknown.
     #[param(schema_with = percent_or_word)]
