@@ -40,6 +40,9 @@ pub struct Entry {
 pub enum Subject {
     Answered(Box<Answer>),
     Unanswered {
+        /// A replay needs it to tell a tower's position, which E2's octets do not.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        method: Option<String>,
         original: Original,
         #[serde(skip_serializing_if = "Option::is_none")]
         data_version: Option<Arc<str>>,

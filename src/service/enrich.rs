@@ -69,9 +69,12 @@ impl Link {
         let resolved = match contained(decode) {
             Ok(fix) => {
                 let deadline = started + settings.deadline;
-                self.resolve(&fix, &settings.feed, deadline).await.map(|answer| (fix, answer))
+                match self.resolve(&fix, &settings.feed, deadline).await {
+                    Ok(answer) => Ok((fix, answer)),
+                    Err(pass) => Err((pass, fix.method)),
+                }
             }
-            Err(pass) => Err(pass),
+            Err(pass) => Err((pass, None)),
         };
         let output = match resolved {
             Ok((fix, mut answer)) => {
@@ -86,8 +89,8 @@ impl Link {
                 self.record(verdict, &answer);
                 output.ok()
             }
-            Err(pass) => {
-                self.record_unanswered(pass, original);
+            Err((pass, method)) => {
+                self.record_unanswered(pass, original, method);
                 None
             }
         };
@@ -137,8 +140,9 @@ impl Link {
         self.count_and_audit(verdict, || Subject::Answered(Box::new(answer.clone())));
     }
 
-    pub(super) fn record_unanswered(&self, pass: Pass, original: &Original) {
+    pub(super) fn record_unanswered(&self, pass: Pass, original: &Original, method: Option<String>) {
         self.count_and_audit(Verdict::Passed(pass), || Subject::Unanswered {
+            method,
             original: original.clone(),
             data_version: self.gateway.snapshot.load().site.as_ref().map(|site| site.data_version.clone()),
         });

@@ -69,11 +69,14 @@ async fn start(gateway: &Arc<Gateway>) -> Result<(), StartError> {
     watch_certificates(Arc::clone(gateway));
     let loading = Arc::clone(gateway);
     let wait = Duration::from_millis(config.service.start_wait_ms.into());
-    spawn_blocking(
-        move || if has_proxies { Ok(load_or_pass_through(loading, wait)) } else { loading.load_data() },
-    )
-    .await
-    .map_err(|error| cannot_start(error.into()))??;
+    let load = move || {
+        if !has_proxies {
+            return loading.load_data();
+        }
+        load_or_pass_through(loading, wait);
+        Ok(())
+    };
+    spawn_blocking(load).await.map_err(|error| cannot_start(error.into()))??;
 
     held::start(&config, gateway).await?;
     legacy::start(&config, gateway).await?;

@@ -67,7 +67,8 @@ async fn one(api: &Api, started: Instant, fix: Result<Fix, DecodeError>) -> Resu
     let link = &api.link;
     let fix = fix.inspect_err(|error| link.pass(error.into()))?;
     let answer = link.resolve(&fix, &link.feed(), started + DEADLINE).await;
-    let answer = answer.inspect_err(|pass| link.record_unanswered(*pass, &fix.original))?;
+    let answer =
+        answer.inspect_err(|pass| link.record_unanswered(*pass, &fix.original, fix.method.clone()))?;
     let mut bytes = Vec::with_capacity(4096);
     json::write(&answer, &mut bytes);
     link.record(Verdict::Answered(answer.outcome()), &answer);
