@@ -20,6 +20,8 @@ pub struct Call {
     /// When it was placed, or failing that when it was located.
     pub time: Option<GpsTime>,
     pub truth: Option<Truth>,
+    /// Metres a second, where the truth is a track.
+    pub speed: Option<f32>,
     pub outcome: Outcome,
 }
 

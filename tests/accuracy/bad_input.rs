@@ -107,3 +107,35 @@ fn a_workbook_with_date_cells_is_read() {
         &json!({"meanTimeToFix": 7, "horizontal": {"max": 25}}),
     );
 }
+
+#[test]
+fn an_ambiguous_date_is_an_error_even_where_no_join_needs_it() {
+    let calls = table(",time", &[(1, format!("{},01/02/2026 10:00:00", off_by(5.0, 1.0)))]);
+    let folder = Folder::with(&[("calls.csv", &calls)]);
+    folder.refuses("report calls.csv", &["01/02/2026", "calls.date_order"]);
+    assert_eq!(
+        folder.report("calls.csv --set calls.date_order=day-first")["period"][0],
+        "2026-02-01T10:00:00Z"
+    );
+}
+
+#[test]
+fn a_damaged_polygon_is_named_and_not_left_out_of_the_area() {
+    let feature = |x: &str| {
+        let rings = format!("[[[{x},0],[11,0],[11,1],[10,0]]]");
+        format!(
+            r#"{{"type":"Feature","properties":{{}},"geometry":{{"type":"Polygon","coordinates":{rings}}}}}"#
+        )
+    };
+    let area =
+        format!(r#"{{"type":"FeatureCollection","features":[{},{}]}}"#, feature("10"), feature("null"));
+    Folder::with(&[("area.geojson", &area)])
+        .refuses("plan outdoor area.geojson --points 5", &["feature 1", "polygon"]);
+}
+
+#[test]
+fn a_line_of_spaces_in_the_audit_log_is_no_row() {
+    let log = "{\"auditVersion\":1,\"time\":\"2026-03-09T12:00:08Z\",\"id\":\"a\"}\n  \n";
+    let folder = Folder::with(&[("calls.csv", "id,duration\na,30\n"), ("audit.jsonl", log)]);
+    assert_eq!(folder.report("calls.csv --fixes audit.jsonl --truth-at 0,10")["unreadable"]["count"], 0);
+}

@@ -51,14 +51,40 @@ fn a_sample_too_small_says_so_and_does_not_pass() {
 
 /// By SciPy, 86 of 100 is the least that shows 80 % with 90 % confidence.
 #[test]
-fn the_indoor_limits_pass_only_with_confidence() {
+fn the_indoor_limits_are_plain_shares_with_the_confidence_beside_them() {
     for (hits, expected) in [(86, json!(true)), (85, Value::Null), (80, Value::Null), (79, json!(false))] {
         let report = report(&table("", &[(hits, off_by(50.0, -3.0)), (100 - hits, off_by(50.01, 3.01))]));
-        assert_eq!(
-            [&pass(&report, "vertical-3m-80"), &pass(&report, "horizontal-50m-80")],
-            [&expected; 2],
-            "{hits}"
-        );
+        for rule in ["vertical-3m-80", "horizontal-50m-80"] {
+            let verdict = find(&report["compliance"], "rule", rule);
+            assert_has(verdict, &json!({"pass": hits >= 80, "passWithConfidence": expected}));
+        }
+    }
+    let calls = table("", &[(85, off_by(5.0, 1.0)), (15, off_by(60.0, 4.0))]);
+    let text = String::from_utf8(
+        Folder::with(&[("calls.csv", &calls)]).run("report calls.csv").expect_exit(0).stdout,
+    )
+    .unwrap();
+    assert!(
+        text.contains(
+            "PASS      Indoor vertical (FCC)    85.0 % within 3 m (80 % needed), but not with 90 %"
+        ),
+        "{text}"
+    );
+}
+
+/// By SciPy, a system just at the limits has, of 30 calls, 15 or fewer inside the inner one 4.0 % of the time
+/// (16: 8.3 %), and 5 or more beyond the outer one 1.6 % of the time (4: 6.1 %).
+#[test]
+fn a_sample_too_small_to_pass_oet_71_can_still_clearly_fail() {
+    for (counts, expected) in [
+        ([0, 0, 30], json!(false)),
+        ([15, 15, 0], json!(false)),
+        ([16, 14, 0], Value::Null),
+        ([25, 0, 5], json!(false)),
+        ([26, 0, 4], Value::Null),
+        ([0, 0, 10], Value::Null),
+    ] {
+        assert_eq!(pass(&errors(counts), "oet71-handset"), expected, "{counts:?}");
     }
 }
 

@@ -154,3 +154,24 @@ fn with_a_site_zgates_own_floor_range_is_scored() {
     );
     assert!(folder.report("calls.csv")["overall"]["floors"].is_null());
 }
+
+#[test]
+fn calls_are_grouped_by_the_local_hour_and_by_the_tracks_speed() {
+    // At rest for two seconds, then at 13.4 m/s (30 mph), then at 26.8 m/s (60 mph).
+    let track = [("14:59:58", 0.0), ("15:00:00", 0.0), ("15:00:02", 26.8), ("15:00:04", 80.4)];
+    let fixes = [("14:59:59", 5.0), ("15:00:01", 13.4 + 20.0), ("15:00:03", 53.6 + 70.0)];
+    let log = |rows: &[(&str, f64)]| {
+        let rows = rows.iter().map(|(time, metres)| format!("2026-01-15T{time}Z,0,{}\n", east(*metres)));
+        format!("time,latitude,longitude\n{}", rows.collect::<String>())
+    };
+    let folder = Folder::with(&[("calls.csv", &log(&fixes)), ("track.csv", &log(&track))]);
+    let report = folder.report("calls.csv --truth track.csv --set calls.clock=America/Chicago");
+    let group = |placed: usize, max: f64| json!({"placed": placed, "horizontal": {"max": max}});
+    let expected = json!({
+        "byTimeOfDay": {"08:00 America/Chicago": group(1, 5.0), "09:00 America/Chicago": group(2, 70.0)},
+        "bySpeed": {"stationary": group(1, 5.0), "20-40 mph": group(1, 20.0), "50-70 mph": group(1, 70.0)},
+    });
+    assert_has(&report, &expected);
+    let still = folder.report("calls.csv --truth-at 0,10");
+    assert_eq!((&still["bySpeed"], &still["byTimeOfDay"]["15:00 UTC"]["placed"]), (&json!({}), &json!(2)));
+}

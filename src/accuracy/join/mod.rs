@@ -142,6 +142,7 @@ impl<'a> Judge<'a> {
         let truth_time = if chosen.is_some() { fixed_at } else { time };
         let found = self.truth.as_ref().and_then(|log| log.find(row, truth_time));
         let tags = found.map_or(row.tags, |(mark, _)| row.tags.or(&mark.tags));
+        let velocity = found.and_then(|(_, velocity)| velocity);
         let truth = row.truth.or(found.map(|(mark, _)| mark.truth));
         let truth = truth.map(|truth| self.conversion.to_wgs84(truth)).transpose().map_err(Fault::File)?;
 
@@ -161,7 +162,7 @@ impl<'a> Judge<'a> {
                         .setting
                         .site
                         .and_then(|site| floor::check(&fix, &tags, names, site, self.setting.feed)),
-                    ..Located::measure(&fix, truth.as_ref(), found.map_or([0.0; 2], |(_, velocity)| velocity))
+                    ..Located::measure(&fix, truth.as_ref(), velocity.unwrap_or_default())
                 }),
                 None if attempts.is_empty() => Outcome::NotCorrelated,
                 None if chosen.is_none() && attempts.iter().any(|attempt| attempt.fix.is_some()) => {
@@ -169,7 +170,8 @@ impl<'a> Judge<'a> {
                 }
                 None => Outcome::NoFix,
             };
-        Ok(Call { line: row.line, id: row.id.clone(), tags, time, truth, outcome })
+        let speed = velocity.map(|[east, north]| east.hypot(north) as f32);
+        Ok(Call { line: row.line, id: row.id.clone(), tags, time, truth, speed, outcome })
     }
 
     /// The fix that counts, and the seconds to the first one. With no times, the log's order rules.

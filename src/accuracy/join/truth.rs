@@ -96,18 +96,15 @@ impl TruthLog {
         matches!(self, Self::Indexed { matching, .. } if matching.join == Join::Time)
     }
 
-    /// Where the call was at `time`, and its velocity in metres a second east and north.
-    pub fn find(&self, call: &Entry, time: Option<GpsTime>) -> Option<(Mark, [f64; 2])> {
+    /// Where the call was at `time`, and on a track its velocity in metres a second east and north.
+    pub fn find(&self, call: &Entry, time: Option<GpsTime>) -> Option<(Mark, Option<[f64; 2]>)> {
         let (matching, index, max_gap, matched) = match self {
-            Self::Fixed(mark) => return Some((*mark, [0.0; 2])),
+            Self::Fixed(mark) => return Some((*mark, None)),
             Self::Indexed { matching, index, max_gap, matched } => (matching, index, *max_gap, matched),
         };
         let rows = index.with_key(&matching.key(call)?);
-        let found = if self.is_track() {
-            interpolate(rows, time?, max_gap)?
-        } else {
-            (rows.first()?.value, [0.0; 2])
-        };
+        let found =
+            if self.is_track() { interpolate(rows, time?, max_gap)? } else { (rows.first()?.value, None) };
         matched.set(true);
         Some(found)
     }
@@ -139,12 +136,12 @@ fn refuse_contradictions(index: &Index<Mark>, matching: &Matching) -> Result<(),
 }
 
 /// On the straight line between the samples either side. A track is never extended past its ends.
-fn interpolate(track: &[Row<Mark>], time: GpsTime, max_gap: f64) -> Option<(Mark, [f64; 2])> {
+fn interpolate(track: &[Row<Mark>], time: GpsTime, max_gap: f64) -> Option<(Mark, Option<[f64; 2]>)> {
     let since = |row: &Row<Mark>| row.time.map_or(f64::INFINITY, |sampled| time - sampled);
     let (passed, ahead) = track.split_at(track.partition_point(|row| since(row) >= 0.0));
     let before = passed.last()?;
     let Some(after) = ahead.first().filter(|after| since(before) - since(after) <= max_gap) else {
-        return (since(before) == 0.0).then_some((before.value, [0.0; 2]));
+        return (since(before) == 0.0).then_some((before.value, None));
     };
     let (from, to, gap) = (before.value.truth, after.value.truth, since(before) - since(after));
     let (step, share) = (displacement(from.at, to.at), since(before) / gap);
@@ -152,5 +149,5 @@ fn interpolate(track: &[Row<Mark>], time: GpsTime, max_gap: f64) -> Option<(Mark
         at: Plane::at(from.at).to_position(step.map(|metres| metres * share)),
         altitude: from.altitude.zip(to.altitude).map(|(from, to)| from + (to - from) * share),
     };
-    Some((Mark { truth, ..before.value }, step.map(|metres| metres / gap)))
+    Some((Mark { truth, ..before.value }, Some(step.map(|metres| metres / gap))))
 }

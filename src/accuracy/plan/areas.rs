@@ -53,8 +53,16 @@ impl Features {
             all.push(Feature::new(feature.id, &feature.geometry(), values, &crs));
             ControlFlow::Continue(())
         })?;
-        let all = all.into_iter().collect::<Option<_>>();
+        let all = all.into_iter().collect::<Option<Vec<_>>>();
         let all = all.ok_or_else(|| refuse("some coordinates are not on the globe; check its CRS".into()))?;
+        // A damaged polygon is read as nothing, and its part of the area would go untested.
+        let empty = all.iter().find(|feature| feature.polygons.is_empty() && feature.points.is_empty());
+        if let Some(empty) = empty.filter(|_| all.iter().any(|feature| !feature.polygons.is_empty())) {
+            return Err(refuse(format!(
+                "feature {} has no readable polygon; mend it or remove it",
+                empty.id
+            )));
+        }
         Ok(Self { file: path.into(), all })
     }
 }

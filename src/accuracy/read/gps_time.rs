@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::{Add, Sub};
 
 use jiff::Timestamp;
+use jiff::tz::TimeZone;
 
 /// 1980-01-06, in Unix seconds.
 const EPOCH: f64 = 315_964_800.0;
@@ -45,8 +46,13 @@ impl GpsTime {
         Self(unix_seconds - EPOCH)
     }
 
+    /// The hour that a clock in `zone` shows.
+    pub fn hour(self, zone: &TimeZone) -> Option<i8> {
+        Some(zone.to_datetime(Timestamp::from_second(self.to_utc().floor() as i64).ok()?).hour())
+    }
+
     fn to_utc(self) -> f64 {
-        let passed = LEAPS.iter().filter(|leap| Self::from_utc(f64::from(**leap)) <= self).count();
+        let passed = LEAPS.partition_point(|leap| Self::from_utc(f64::from(*leap)) <= self);
         self.0 + EPOCH - passed as f64
     }
 }

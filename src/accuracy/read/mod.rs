@@ -236,7 +236,9 @@ impl<F: FnMut(Entry, &Names) -> Result<(), Fault>> Reading<'_, F> {
             Body::Audit(lines) => {
                 for line in lines {
                     let (line, text) = line.map_err(broken)?;
-                    self.record(line, audit::entry(line, &text, &feed, source.time_offset))?;
+                    if !text.trim().is_empty() {
+                        self.record(line, audit::entry(line, &text, &feed, source.time_offset))?;
+                    }
                 }
             }
             Body::Rows(table, columns) => {
@@ -263,7 +265,7 @@ impl<F: FnMut(Entry, &Names) -> Result<(), Fault>> Reading<'_, F> {
             })?),
             None => (self.input.format == LogFormat::FieldTrial).then_some(Clock::Gps),
         };
-        Ok(TimeReader { section, clock, order: source.date_order })
+        Ok(TimeReader { section, clock, order: source.date_order, met_ambiguous_date: false })
     }
 
     fn record(&mut self, line: u64, entry: Result<Entry, Fault>) -> Result<(), CampaignError> {

@@ -26,7 +26,8 @@ pub struct RowReader<'a> {
     source: &'a Source,
     feed: &'a Feed,
     times: [TimeReader; 3],
-    /// Whether a result hangs on the times. If none does, one that cannot be read is left out.
+    /// Whether a result hangs on the times. If none does, one that cannot be read is left out,
+    /// though an ambiguous date still stops the file.
     times_matter: bool,
 }
 
@@ -212,7 +213,9 @@ impl<'a> RowReader<'a> {
         let date = self.value(row, Field::Date).map(|(date, _)| date).or(self.source.date.as_deref());
         match self.times[which].read(text, date, row.mark) {
             Ok(time) => Ok(Some(time + self.source.time_offset)),
-            Err(fault) if self.times_matter => Err(fault.within(column)),
+            Err(fault) if self.times_matter || self.times[which].met_ambiguous_date => {
+                Err(fault.within(column))
+            }
             Err(_) => Ok(None),
         }
     }

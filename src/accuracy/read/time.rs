@@ -60,6 +60,8 @@ pub struct TimeReader {
     pub clock: Option<Clock>,
     /// As set, or as an earlier date has shown.
     pub order: Option<DateOrder>,
+    /// A date has come that could be read in either order.
+    pub met_ambiguous_date: bool,
 }
 
 impl TimeReader {
@@ -148,6 +150,7 @@ impl TimeReader {
         };
         self.order = self.order.or(shown);
         if self.order.is_none() && first != second && first <= 12 {
+            self.met_ambiguous_date = true;
             return Err(Fault::File(format!(
                 "the date {} is ambiguous; set `{}.date_order` to month-first or day-first",
                 quote(text.trim()),
@@ -219,7 +222,12 @@ mod tests {
     use super::*;
 
     fn read(clock: &str, cell: &str) -> Result<String, Fault> {
-        let mut reader = TimeReader { section: "calls", clock: Clock::named(clock), order: None };
+        let mut reader = TimeReader {
+            section: "calls",
+            clock: Clock::named(clock),
+            order: None,
+            met_ambiguous_date: false,
+        };
         reader.read(cell, Some("2020-05-14T00:00:00.000"), DecimalMark::Unknown).map(|time| time.to_string())
     }
 

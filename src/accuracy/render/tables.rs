@@ -39,11 +39,11 @@ pub fn outcome(verdict: &Verdict) -> &'static str {
 /// The verdict's reason, and whether calls with no fix tipped it.
 pub fn reason(verdict: &Verdict) -> String {
     let tipped = verdict.pass != Some(true) && verdict.pass_among_fixes == Some(true);
-    format!(
-        "{}{}",
-        verdict.reason,
-        if tipped { " It would pass if calls with no fix were left out." } else { "" }
-    )
+    let lacking = if verdict.rule.starts_with("vertical") { "height" } else { "fix" };
+    match tipped {
+        true => format!("{} It would pass if calls with no {lacking} were left out.", verdict.reason),
+        false => verdict.reason.clone(),
+    }
 }
 
 /// The whole campaign, then its morphologies if there are several.
@@ -107,6 +107,7 @@ pub fn groups(by: &str, groups: &Grouped<Summary>, most: usize) -> Grid {
             metrics.placed.to_string(),
             metrics.completed.to_string(),
             share(across.errors.r#yield),
+            figure(metrics.mean_time_to_fix),
             figure(across.errors.p67),
             figure(across.errors.p80),
             figure(across.errors.p90),
@@ -122,6 +123,7 @@ pub fn groups(by: &str, groups: &Grouped<Summary>, most: usize) -> Grid {
         "Placed",
         "Completed",
         "X/Y yield (%)",
+        "To fix (s)",
         "67th (m)",
         "80th (m)",
         "90th (m)",
@@ -149,12 +151,13 @@ pub fn order_statistics(report: &Report) -> Grid {
                     figure(limit.error)
                 },
                 if verdict.confidence >= Some(99.9) { "over 99.9".into() } else { share(verdict.confidence) },
+                answer(verdict.pass_with_confidence, ["pass", "fail", "undecided"]).into(),
             ]
         })
     });
     Grid::new(
-        ["Rule", "Limit", "Calls", "Within (%)", "Rank tested", "Its error (m)", "Confidence (%)"],
-        &[0, 1],
+        ["Rule", "Limit", "Calls", "Within (%)", "Rank tested", "Its error (m)", "Confidence (%)", "At 90 %"],
+        &[0, 1, 7],
     )
     .with(rows)
 }

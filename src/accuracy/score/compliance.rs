@@ -1,4 +1,4 @@
-//! Whether the FCC's limits are met, at 90 % confidence.
+//! Whether the FCC's limits are met: OET-71's at 90 % confidence, the indoor ones as plain shares.
 //!
 //! A completed call with no fix counts as a miss (ATIS-0500001 §9.4).
 
@@ -13,8 +13,8 @@ use crate::accuracy::tags::Dimension;
 
 /// The share of calls that the indoor limits must hold.
 const INDOOR_SHARE: f64 = 0.8;
-/// Below this, not even a sample with no miss shows that share with 90 % confidence.
-const FEWEST_INDOOR_CALLS: usize = 11;
+/// Below this, not even a sample with no miss shows that share with 90 % confidence, and no rule is decided.
+const FEWEST_CALLS: usize = 11;
 
 #[derive(Debug, Clone, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -24,6 +24,8 @@ pub struct Verdict {
     pub pass: Option<bool>,
     /// The same if calls with no fix were left out.
     pub pass_among_fixes: Option<bool>,
+    /// As `pass`, but null too where an indoor share is met without 90 % confidence.
+    pub pass_with_confidence: Option<bool>,
     pub title: &'static str,
     pub reason: String,
     /// With weights, the effective number.
@@ -84,13 +86,16 @@ fn by_order(errors: &Weighted, rule: &'static str, title: &'static str, limits: 
     let [inner, outer] = limits.map(|limit| errors.effective_hits(|error| error < limit));
     let confidence = oet71::confidence(n, (inner, outer));
     let pair = oet71::pair_within(n, outer).or_else(|| oet71::pair_within(n, n));
-    let pass = pair.map(|_| confidence >= CONFIDENCE);
+    let pass = pair.map(|_| confidence >= CONFIDENCE).or(clearly_fails(n, [inner, outer]).then_some(false));
     let ranks = pair.map_or([None; 2], |(r, s)| [Some(r), Some(s)]);
     let limits: Vec<Limit> = (0..2)
         .map(|at| Limit::new(errors, limits[at], oet71::SHARES[at], ranks[at], |error| error < limits[at]))
         .collect();
     let reason = match pass {
         None => too_few(n, oet71::FEWEST_CALLS),
+        Some(false) if pair.is_none() => {
+            format!("{}. The sample is too small to pass, but has enough misses to fail.", shares(&limits))
+        }
         Some(false) if limits.iter().all(|limit| limit.percent >= Some(limit.required_percent)) => {
             format!("{}, but that falls short of 90 % confidence; more calls may show it.", shares(&limits))
         }
@@ -100,6 +105,7 @@ fn by_order(errors: &Weighted, rule: &'static str, title: &'static str, limits: 
         rule,
         pass,
         pass_among_fixes: None,
+        pass_with_confidence: pass,
         title,
         reason,
         calls: n,
@@ -108,7 +114,15 @@ fn by_order(errors: &Weighted, rule: &'static str, title: &'static str, limits: 
     }
 }
 
-/// A share that is met, but not with 90 % confidence, is neither a pass nor a failure.
+/// Whether so few hits show, with 90 % confidence over both limits, that one of them is not met.
+fn clearly_fails(n: usize, hits: [usize; 2]) -> bool {
+    let is_too_few = |(hits, chance): (usize, f64)| {
+        Binomial { trials: n, chance }.fewer_than(hits + 1) < (1.0 - CONFIDENCE) / 2.0
+    };
+    n >= FEWEST_CALLS && hits.into_iter().zip(oet71::SHARES).any(is_too_few)
+}
+
+/// The rule is a plain share. Whether the sample also shows it with 90 % confidence is told beside it.
 fn indoor(errors: &Weighted, rule: &'static str, title: &'static str, metres: f64) -> Verdict {
     let n = errors.effective_count();
     let within = |error: f64| error <= metres;
@@ -116,17 +130,19 @@ fn indoor(errors: &Weighted, rule: &'static str, title: &'static str, metres: f6
     let confidence = at_the_limit.fewer_than(errors.effective_hits(within));
     let rank = Some(at_the_limit.quantile(CONFIDENCE) + 1).filter(|rank| *rank <= n);
     let limits = vec![Limit::new(errors, metres, INDOOR_SHARE, rank, within)];
-    let (pass, reason) = if rank.is_none() {
-        (None, too_few(n, FEWEST_INDOOR_CALLS))
-    } else if confidence >= CONFIDENCE || errors.share(within) < Some(INDOOR_SHARE - 1e-9) {
-        (Some(confidence >= CONFIDENCE), format!("{}.", shares(&limits)))
-    } else {
-        (None, format!("{}, but the sample is too small to show that with 90 % confidence.", shares(&limits)))
+    let pass = rank.map(|_| errors.share(within) >= Some(INDOOR_SHARE - 1e-9));
+    let pass_with_confidence = pass.filter(|met| !met || confidence >= CONFIDENCE);
+    let reason = match (pass, pass_with_confidence) {
+        (None, _) => too_few(n, FEWEST_CALLS),
+        (_, None) => format!("{}, but not with 90 % confidence; more calls may show that.", shares(&limits)),
+        (_, Some(true)) => format!("{}, with 90 % confidence.", shares(&limits)),
+        (_, Some(false)) => format!("{}.", shares(&limits)),
     };
     Verdict {
         rule,
         pass,
         pass_among_fixes: None,
+        pass_with_confidence,
         title,
         reason,
         calls: n,

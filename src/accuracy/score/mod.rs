@@ -49,6 +49,8 @@ pub struct Report {
     pub(super) by_region: Grouped<Summary>,
     pub(super) by_building: Grouped<Summary>,
     pub(super) by_device: Grouped<Summary>,
+    pub(super) by_time_of_day: Grouped<Summary>,
+    pub(super) by_speed: Grouped<Summary>,
     pub(super) by_test_point: Grouped<Summary>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) indoor_audit: Option<Audit>,
@@ -110,6 +112,14 @@ impl Report {
         findings.extend(findings::overconfidence(&overall));
         findings.extend(findings::of_the_data(&joined, &rules, &weighting));
         let by = |dimension| summaries(&joined, dimension, &rules);
+        let banded = |bands: Vec<(String, Vec<&Call>)>| {
+            Grouped(
+                bands
+                    .into_par_iter()
+                    .map(|(name, calls)| (name, Summary::of(&calls, &rules, None)))
+                    .collect(),
+            )
+        };
         Ok(Self {
             report_version: 1,
             software: concat!("zgate ", env!("CARGO_PKG_VERSION")),
@@ -120,6 +130,8 @@ impl Report {
             by_region: by(Dimension::Region),
             by_building: by(Dimension::Building),
             by_device: by(Dimension::Device),
+            by_time_of_day: banded(groups::by_hour(&joined.calls, campaign.calls.clock.as_deref())),
+            by_speed: banded(groups::by_speed(&joined.calls)),
             by_test_point: by(Dimension::TestPoint),
             indoor_audit,
             rules,
@@ -136,12 +148,14 @@ impl Report {
     }
 
     /// Each grouping's name, and its groups.
-    pub(super) fn groupings(&self) -> [(&'static str, &Grouped<Summary>); 5] {
+    pub(super) fn groupings(&self) -> [(&'static str, &Grouped<Summary>); 7] {
         [
             ("morphology", &self.by_morphology),
             ("region", &self.by_region),
             ("building", &self.by_building),
             ("device", &self.by_device),
+            ("time of day", &self.by_time_of_day),
+            ("speed", &self.by_speed),
             ("test point", &self.by_test_point),
         ]
     }

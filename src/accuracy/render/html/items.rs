@@ -112,9 +112,10 @@ fn criteria(report: &Report) -> String {
          gives no duration or time, the call is taken to meet them. Errors over {outlier} m are listed as outliers and \
          stay in the statistics."
     )) + &paragraph(
-        "The errors of all completed calls are put in order, and a call with no fix ranks last. A rule passes if the error \
+        "The errors of all completed calls are put in order, and a call with no fix ranks last. An OET-71 rule passes if the error \
          at each tested rank is inside its limit; the ranks give 90 % confidence whatever the distribution, provided that \
-         the calls are independent (OET-71 appendix A). An indoor share that is met without that confidence is undecided. \
+         the calls are independent (OET-71 appendix A). An indoor rule passes if 80 % of the calls are \
+         within its limit; the last column says whether that is also shown with 90 % confidence. \
          The vertical rule leaves out devices that never report a height.",
     ) + &tables::order_statistics(report).to_html("Order statistics")
 }

@@ -81,7 +81,7 @@ fn summary(report: &Report) -> String {
     let findings = list(report.findings.iter().map(|finding| finding.message.as_str()));
     format!(
         "<section><h2>Result</h2><table class=\"verdicts\"><tbody>{}</tbody></table>\
-         <p class=\"note\">A pass is shown with at least 90 % confidence. A completed call with no fix counts as a miss. Shares are rounded down.{weighted}</p>{}</section>\n",
+         <p class=\"note\">An OET-71 pass is shown with at least 90 % confidence; the indoor rules are plain shares. A completed call with no fix counts as a miss. Shares are rounded down.{weighted}</p>{}</section>\n",
         report.compliance.iter().map(row).collect::<String>(),
         if findings.is_empty() {
             findings
