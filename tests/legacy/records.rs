@@ -181,3 +181,28 @@ fn a_derived_address_fills_loc_as_an_estimate_and_its_text_stays_text() {
     let screen = write("screen", wireless);
     assert!(screen.contains("\rTOWER ") && screen.contains("\rEST 12 North Canon/"), "{screen:?}");
 }
+
+#[test]
+fn a_21_file_is_known_by_the_record_after_a_short_header() {
+    let record = format!("{:319}{:192}*", "I5035550100", "-122.6806+45.52180+0014");
+    let answer =
+        convert(&["--to", "json"], format!("UHLEXAMPLE\r\n{record}\r\nUTL\r\n")).expect_exit(0).json();
+    assert_eq!(answer["position"]["longitude"], -122.6806);
+}
+
+#[test]
+fn a_replayed_e2_report_keeps_its_tower_and_its_address() {
+    let line = |method: &str, octets: &str| {
+        let original = serde_json::json!({"format": "e2", "text": octets});
+        serde_json::json!({"method": method, "civic": {"FLR": "3"}, "original": original}).to_string() + "\n"
+    };
+    let octets = "038240bdfba8c2ae0b000e045a";
+    let log =
+        [line("Cell", octets), line("Manual", octets), line("A-GPS", octets), line("Cell", "")].concat();
+    let Some(run) = crate::peers::convert_in_portland("", "", &["--to", "json"], log) else { return };
+    let answers = run.expect_exit(0).json_lines();
+    let has_height: Vec<_> = answers.iter().map(|answer| answer["height"].is_object()).collect();
+    assert_eq!(has_height, [false, false, true, false]);
+    assert_eq!(answers[0]["warnings"][0]["code"], "tower-position");
+    assert!(answers.iter().all(|answer| answer["civic"]["FLR"] == "3"));
+}

@@ -171,3 +171,43 @@ fn a_confidence_that_cannot_be_rescaled_is_shown() {
         "{text:?}"
     );
 }
+
+#[test]
+fn a_screen_that_starts_with_a_line_ending_keeps_its_address() {
+    let starts = ["\x02207", "\x02207\r", "\x02207\r\n\r\n", "\x022130\r"];
+    let input = starts.map(|start| format!("{start}{}\x03", caller())).concat();
+    let answers = convert(&["--to", "json"], input).expect_exit(0).json_lines();
+    assert_eq!((answers.len(), &answers[0]["civic"]["A1"]), (4, &"OR".into()));
+    for answer in &answers {
+        assert_eq!(answer["civic"], answers[0]["civic"]);
+    }
+}
+
+#[test]
+fn a_class_beside_its_columns_is_still_a_towers() {
+    let tower = screen("WPH1", "+00044");
+    let line = tower.split('\r').find(|line| line.ends_with("WPH1")).unwrap();
+    // Three columns early, its last character is the code of a residence.
+    let input = [&line[3..], "CLASS-WPH1"].map(|moved| frame(&tower.replace(line, moved))).concat();
+    let answers = convert(&["--to", "json"], input).expect_exit(0).json_lines();
+    assert_eq!(answers.iter().map(warnings).collect::<Vec<_>>(), [["tower-position"], ["tower-position"]]);
+}
+
+#[test]
+fn the_height_line_stays_with_its_screen_when_a_gap_follows() {
+    let Some(run) = convert_in_portland("", "", &["--to", "screen"], [caller(), caller()].join("\r\r"))
+    else {
+        return;
+    };
+    let text = run.expect_exit(0).text();
+    let lines = text.split('\r').enumerate().filter(|(_, line)| line.starts_with(HEIGHT));
+    assert_eq!(lines.map(|(index, _)| index).collect::<Vec<_>>(), [15, 33]);
+}
+
+#[test]
+fn a_wrong_check_byte_may_be_a_control_code() {
+    let mut garbled = with_check(frame(&caller()));
+    let check = garbled.last_mut().unwrap();
+    *check = if *check == 0x11 { 0x12 } else { 0x11 };
+    assert_eq!(convert(&["--to", "json"], garbled).expect_exit(1).json()["error"]["code"], "malformed");
+}

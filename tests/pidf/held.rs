@@ -186,7 +186,7 @@ fn a_link_has_its_own_feed_and_a_reload_can_put_ours_first() {
     let ours_is_first = || {
         let text = dereference(&server, "/", REQUEST).text();
         // 8 m at 68 %, times 1.438116.
-        text.find(">11.5</gs:semiMajorAxis>").unwrap() < text.find(">8</gs:semiMajorAxis>").unwrap()
+        text.find(">11.51</gs:semiMajorAxis>").unwrap() < text.find(">8</gs:semiMajorAxis>").unwrap()
     };
     assert!(!ours_is_first());
     let config = std::fs::read_to_string(server.config_path()).unwrap();

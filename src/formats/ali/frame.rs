@@ -6,6 +6,8 @@ pub const STX: u8 = 0x02;
 pub const ETX: u8 = 0x03;
 /// The most characters of text that equipment takes.
 pub const LONGEST_TEXT: usize = 511;
+/// What a capture may hold after a frame that has no check byte: padding, ACK, NAK and end of file.
+const BETWEEN_FRAMES: &[u8] = b" \t\r\n\x0c\0\x06\x15\x1a";
 
 /// The check byte of a frame from its STX through its ETX.
 pub fn check_byte(frame: &[u8]) -> u8 {
@@ -29,7 +31,7 @@ pub(super) fn length(capture: &[u8]) -> Option<usize> {
     let has_check = match *after {
         [] | [STX] => return None,
         [STX, next, ..] => !next.is_ascii_alphanumeric(),
-        [next, ..] => next == check_byte(frame) || next > b' ',
+        [next, ..] => next == check_byte(frame) || !BETWEEN_FRAMES.contains(&next),
     };
     Some(frame.len() + usize::from(has_check))
 }

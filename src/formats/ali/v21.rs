@@ -35,7 +35,8 @@ const POSITIONS: [(Field, usize, usize); 20] = [
 ];
 
 pub fn detect(head: &[u8]) -> bool {
-    starts_with_record(head.trim_ascii_start()) || starts_with_record(head)
+    let after_header = line_length(head).filter(|_| head.starts_with(b"UHL")).and_then(|end| head.get(end..));
+    starts_with_record(after_header.unwrap_or(head).trim_ascii_start()) || starts_with_record(head)
 }
 
 /// A line ending between records is a blank record of its own.

@@ -8,7 +8,10 @@ use crate::formats::{DecodeError, text};
 use crate::location::{Answer, Provenance, Warning, round_to};
 
 pub fn detect(head: &[u8], config: &RecordsConfig) -> bool {
-    let line = head.trim_ascii_start().split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+    // A header with no fields has no `|`, so the line after it must tell.
+    let mut lines = head.split(|byte| b"\r\n".contains(byte)).map(<[u8]>::trim_ascii);
+    let is_bare_header = |line: &[u8]| line.len() == 3 && has_type(line, &config.other_types);
+    let line = lines.find(|line| !line.is_empty() && !is_bare_header(line)).unwrap_or_default();
     (has_type(line, &config.data_types) || has_type(line, &config.other_types)) && line.contains(&b'|')
 }
 
@@ -116,5 +119,17 @@ fn width(field: Field, wireline: bool) -> usize {
         _ if field.is_confidence() => 3,
         _ if field.is_measure() => 6,
         _ => super::v21::width(field).unwrap_or(60),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_is_known_by_the_record_after_a_header_with_no_fields() {
+        let config = RecordsConfig::default();
+        assert!(detect(b"HDR\r\nDAT|LAT+45.521800|\r\n", &config));
+        assert!(!detect(b"HDR\r\nDATE,LAT\r\n", &config));
     }
 }

@@ -135,7 +135,8 @@ impl Reader<'_> {
     pub fn ellipse(&mut self, scale: Scale, coding: &ShapeCoding) -> Result<Shape, DecodeError> {
         let (semi_major, semi_minor) = (scale.metres(self.octet()?), scale.metres(self.octet()?));
         let orientation = self.angle(coding.orientation())? % 180.0;
-        Ok(if semi_major == semi_minor {
+        // Code 0 is unknown: with no minor axis only the circle is sure, and with no major one nothing is.
+        Ok(if semi_major == semi_minor || semi_major.min(semi_minor) == 0.0 {
             Shape::from_radius(Some(semi_major))
         } else {
             Shape::Ellipse { semi_major, semi_minor, orientation }
@@ -262,6 +263,14 @@ mod tests {
             assert_eq!(Scale::HORIZONTAL.metres(code).round() as i32, horizontal);
             assert_eq!(Scale::VERTICAL.metres(code).round() as i32, vertical);
         }
+    }
+
+    #[test]
+    fn an_axis_with_code_0_is_unknown_and_not_thin() {
+        let read =
+            |octets: &[u8]| Reader(octets).ellipse(Scale::HORIZONTAL, &ShapeCoding::default()).unwrap();
+        assert!(matches!(read(&[9, 0, 45]), Shape::Circle { radius } if (radius - 13.58).abs() < 0.01));
+        assert_eq!(read(&[0, 9, 45]), Shape::Point);
     }
 
     #[test]

@@ -3,6 +3,7 @@
 mod items;
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 use std::fmt;
 
 use base64::Engine;
@@ -14,7 +15,7 @@ use serde_json::value::RawValue;
 
 use super::fields::Fields;
 use super::{DecodeError, Options, text};
-use crate::location::{Fix, Format, Original};
+use crate::location::{Civic, Element, Fix, Format, Original, Provenance};
 
 /// One object. An answer or an audit line is replayed: its `original` is decoded in its place.
 pub fn decode(object: Bytes, options: &Options) -> Result<Fix, DecodeError> {
@@ -44,6 +45,9 @@ fn read(object: Bytes, replay: Option<&Options>) -> Result<Fix, DecodeError> {
     if let Some((original, options)) = has("original").filter(|_| has("latitude").is_none()).zip(replay) {
         let mut fix = replayed(original, options)?;
         fix.id = fix.id.or(has("id").filter(|id| !id.is_empty()).map(str::to_owned));
+        if fix.original.format == Format::E2 {
+            restore_report(&mut fix, has("method"), has("civic"));
+        }
         return Ok(fix);
     }
     let fields = Fields::from_pairs(members.iter().map(|(name, value)| (name.as_ref(), value.as_ref())))?;
@@ -70,10 +74,25 @@ fn replayed(original: &str, options: &Options) -> Result<Fix, DecodeError> {
     };
     match kept.format {
         Format::Json => decode_fix(bytes.into()),
+        // An MPC's report that had no position.
+        Format::E2 if bytes.is_empty() => Ok(Fix::new(None, Original::new(Format::E2, bytes))),
         format => {
             super::decode(format, bytes.into(), options)?.ok_or_else(|| unreadable(&"it holds no location"))
         }
     }
+}
+
+/// An E2 original is only the position. The rest of the MPC's report is in the line beside it, and
+/// says whether that position is a tower's.
+fn restore_report(fix: &mut Fix, method: Option<&str>, civic: Option<&str>) {
+    fix.method = method.filter(|method| !method.is_empty()).map(str::to_owned);
+    fix.provenance = match method {
+        Some(method) if method.eq_ignore_ascii_case("Cell") => Provenance::Tower,
+        Some("Manual") => Provenance::Wireline,
+        _ => Provenance::Caller,
+    };
+    let elements = civic.and_then(|civic| serde_json::from_str::<BTreeMap<Element, String>>(civic).ok());
+    fix.civic = elements.map(Civic::from_iter).filter(|civic| !civic.is_empty());
 }
 
 /// An object's members in order, each value as text: a string's content, nothing for null, and

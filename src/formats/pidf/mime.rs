@@ -42,6 +42,17 @@ pub fn detect(head: &[u8]) -> bool {
         || starts("content-type:")
         || starts("mime-version:")
         || (starts("--") && memchr::memmem::find(&head.to_ascii_lowercase(), b"\ncontent-").is_some())
+        || is_multipart_after_preamble(head)
+}
+
+/// A first line with a separator may be the header of a table that has a message in a cell.
+fn is_multipart_after_preamble(head: &[u8]) -> bool {
+    let mut lines = head.split(|byte| *byte == b'\n').skip_while(|line| !line.starts_with(b"--")).skip(1);
+    !first_line(head).iter().any(|byte| b",;\t|".contains(byte))
+        && lines
+            .next()
+            .and_then(|line| line.get(..8))
+            .is_some_and(|start| start.eq_ignore_ascii_case(b"content-"))
 }
 
 fn first_line(text: &[u8]) -> &[u8] {

@@ -168,7 +168,7 @@ fn shape(out: &mut Markup, position: &Position) {
         (None, None) => "gs:Circle",
     };
     let length =
-        |out: &mut Markup, name, metres| out.tag(name).attribute("uom", METRES).text(centimetres(metres));
+        |out: &mut Markup, name, metres| out.tag(name).attribute("uom", METRES).text(centimetres_up(metres));
     let tag = out.tag(name).attribute("xmlns:gs", namespace::SHAPES).attribute("xmlns:gml", namespace::GML);
     tag.attribute("srsName", system(vertical.is_some())).children(|out| {
         pos(out, position, vertical.and(position.altitude));
@@ -227,14 +227,14 @@ fn vertical(out: &mut Markup, position: &Position, answer: &Answer) {
     let has_no_shape = position.horizontal_uncertainty.is_some() != position.vertical_uncertainty.is_some();
     if let Some(metres) = position.altitude.filter(|_| has_no_shape) {
         out.tag("altitude")
-            .optional("uncertainty", position.vertical_uncertainty.map(centimetres))
+            .optional("uncertainty", position.vertical_uncertainty.map(centimetres_up))
             .text(round_to(metres, 3));
     }
     if let Some(height) = &answer.height {
         out.tag("height")
-            .optional("uncertainty", height.uncertainty.map(centimetres))
+            .optional("uncertainty", height.uncertainty.map(centimetres_up))
             .optional("confidence", height.confidence)
-            .text(centimetres(height.value));
+            .text(round_to(height.value, 2));
     }
     if let Some(estimate) = &answer.floor_estimate {
         floors(out, estimate, answer.outdoor_probability);
@@ -261,8 +261,9 @@ fn floors(out: &mut Markup, estimate: &FloorEstimate, outdoors: Option<f64>) {
         });
 }
 
-fn centimetres(metres: f64) -> f64 {
-    round_to(metres, 2)
+/// An uncertainty never shrinks, but for the last bits of a value that is whole centimetres.
+fn centimetres_up(metres: f64) -> f64 {
+    (metres * 100.0 - 1e-6).ceil() / 100.0 + 0.0
 }
 
 fn probability(value: f64) -> f64 {

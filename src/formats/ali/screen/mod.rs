@@ -17,6 +17,7 @@ use super::record::Record;
 use super::{AliOptions, height, unmarked};
 use crate::formats::{DecodeError, Encoded};
 use crate::location::{Answer, Fix, Warning};
+use layout::Mode;
 use page::Page;
 
 const FORM_FEED: u8 = 0x0c;
@@ -88,8 +89,16 @@ fn next_screen(page: &Page, layout: &Layout) -> Option<usize> {
             let first = lines.next()?;
             let lines_before = latitude.line().unwrap_or(first);
             let second = lines.find(|line| *line > first + lines_before)?;
-            let after_gap = (first..second).rfind(is_blank).filter(|_| latitude.line().is_none());
-            after_gap.map_or(second - lines_before, |gap| gap + 1)
+            let start = second - lines_before;
+            match latitude.line() {
+                None => (first..second).rfind(is_blank).map_or(start, |gap| gap + 1),
+                // A gap goes with the next screen, lest a height line seem to be the top of that one.
+                Some(_) if layout.height.mode == Mode::Append => {
+                    let end = (first + layout.background.len().saturating_sub(lines_before)).max(first + 1);
+                    (end..start).rev().take_while(is_blank).last().unwrap_or(start)
+                }
+                Some(_) => start,
+            }
         }
         None if layout.background.is_empty() => return None,
         None => {
@@ -109,7 +118,7 @@ pub(super) fn read(record: &[u8], options: &AliOptions) -> Result<Option<Record>
             return Ok(None);
         }
     }
-    let page = Page::new(text, layout);
+    let page = Page::new(text, layout).aligned();
     let values = page.values()?;
     let has_labels = layout.fields.iter().any(|(field, slot)| field.is_coordinate() && slot.label.is_some());
     if has_labels
@@ -123,8 +132,11 @@ pub(super) fn read(record: &[u8], options: &AliOptions) -> Result<Option<Record>
     // A tower's position must not pass for the caller's because its class is in other columns.
     let classes = &options.records.classes;
     let stated = classes.name(read.text(Field::Class).unwrap_or_default());
-    if !classes.names().any(|name| name.eq_ignore_ascii_case(stated))
-        && let Some(name) = classes.names().find(|name| page.find(name).next().is_some())
+    let is_known = classes.names().any(|name| name.eq_ignore_ascii_case(stated));
+    let named_in = |span: Range<usize>| classes.names().find(|name| page.has_word(name, &span));
+    let columns = layout.fields.get(&Field::Class).and_then(|slot| page.span(Field::Class, slot).ok()?);
+    if let Some(name) =
+        columns.and_then(named_in).or_else(|| if is_known { None } else { named_in(0..text.len()) })
     {
         read.set_text(Field::Class, name);
     }

@@ -26,6 +26,38 @@ impl<'a> Page<'a> {
         Self { text, lines, layout }
     }
 
+    /// Without the lines before the screen's first, where every label agrees that there are some.
+    /// They may hold only blanks and what is left of a frame's position.
+    pub fn aligned(mut self) -> Self {
+        let is_filler = |line: &&Range<usize>| {
+            self.get((*line).clone()).iter().all(|byte| *byte <= b' ' || byte.is_ascii_digit())
+        };
+        let fillers = self.lines.iter().take_while(is_filler).count();
+        if fillers == 0 {
+            return self;
+        }
+        let shifts: Vec<_> = (self.layout.fields.values())
+            .filter_map(|slot| Some(self.find(slot.label.as_deref()?).next()?.0.checked_sub(slot.line()?)))
+            .collect();
+        if let [Some(shift), others @ ..] = shifts.as_slice()
+            && *shift <= fillers
+            && others.iter().all(|other| *other == Some(*shift))
+        {
+            self.lines.drain(..*shift);
+        }
+        self
+    }
+
+    /// Whether a word stands by itself, at least partly within `span`.
+    pub fn has_word(&self, word: &str, span: &Range<usize>) -> bool {
+        let is_letter = |at: usize| self.text.get(at).is_some_and(u8::is_ascii_alphabetic);
+        ((span.start + 1).saturating_sub(word.len())..span.end).any(|start| {
+            self.get(start..start + word.len()).eq_ignore_ascii_case(word.as_bytes())
+                && !start.checked_sub(1).is_some_and(is_letter)
+                && !is_letter(start + word.len())
+        })
+    }
+
     pub fn get(&self, range: Range<usize>) -> &'a [u8] {
         self.text.get(range).unwrap_or_default()
     }

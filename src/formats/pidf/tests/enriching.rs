@@ -143,7 +143,7 @@ fn a_new_document_is_valid_carries_the_original_and_reads_back() {
             ELLIPSOID,
             &b"03 82\r\n"[..],
             "03 82\r\n",
-            "45.500000 -122.600000 ellipse 17.26 11.5 30 z14.20 ±4.14 90%",
+            "45.500000 -122.600000 ellipse 17.26 11.51 30 z14.20 ±4.14 90%",
         ),
         (circle, b"\x02a\x03", "AmED", "1.000000 2.000000 circle 5 z3.00 90%"),
     ];
@@ -193,4 +193,10 @@ fn a_held_request_gives_its_purpose_and_device_or_the_right_error() {
         assert_valid(&error);
         assert!(String::from_utf8(error).unwrap().contains(code));
     }
+}
+
+#[test]
+fn an_uncertainty_is_rounded_up() {
+    // From 68 %: 8 × 1.438116 = 11.5049.
+    assert!(enriched_text(&located(ELLIPSOID), false).contains(">11.51</gs:semiMinorAxis>"));
 }

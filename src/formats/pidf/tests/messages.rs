@@ -102,3 +102,12 @@ fn a_message_without_a_readable_location_says_why() {
         assert!(error.message.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn a_multipart_body_is_known_after_its_preamble() {
+    let parts =
+        format!("--b\r\nContent-Type: application/pidf+xml\r\n\r\n{}\r\n--b--\r\n", located(ELLIPSOID));
+    let body = format!("This is a multi-part message.\r\n{parts}");
+    assert!(detect(body.as_bytes()) && decoded(&body).unwrap().geodetic.is_some());
+    assert!(!detect(format!("latitude,longitude,note\r\n1,2,\"\r\n{parts}\"").as_bytes()));
+}
