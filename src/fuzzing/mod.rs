@@ -34,4 +34,5 @@ pub const TARGETS: &[Target] = &[
     Target { name: "json", check: fixes::json, seeds: seeds::json },
     Target { name: "ifc", check: buildings::ifc, seeds: seeds::ifc },
     Target { name: "cityjson", check: buildings::city_json, seeds: seeds::city_json },
+    Target { name: "index", check: buildings::prepared_index, seeds: seeds::prepared_indexes },
 ];

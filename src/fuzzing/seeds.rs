@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::buildings;
 use super::demo::{self, OPTIONS};
 use super::fixes::DIVIDER;
 use super::links::LAYOUTS;
@@ -31,7 +32,7 @@ fn call_as(format: Format) -> Vec<u8> {
 }
 
 /// The call as a carrier would send it, before zgate has added to it.
-fn bare_call_as(format: Format) -> Vec<u8> {
+pub fn bare_call_as(format: Format) -> Vec<u8> {
     let answer = crate::resolve::without_site(&call(), &Default::default());
     formats::encode(format, &call(), &answer, &OPTIONS).bytes
 }
@@ -151,6 +152,14 @@ pub fn city_json(data: &Path) -> Seeds {
         .map(on_the_site)
         .chain([CITY_JSON.into()])
         .collect()
+}
+
+pub fn prepared_indexes(data: &Path) -> Seeds {
+    let with_rooms = ifc(data).into_iter().map(|model| buildings::open_ifc(&model));
+    let with_floors = floor_tables().into_iter().map(|table| buildings::open_floor_table(&table));
+    let with_addresses = demo::CONFIG.open_site().ok().map(|site| site.structures);
+    let sites = with_rooms.chain(with_floors).chain([with_addresses]).flatten();
+    sites.map(|structures| structures.into_prepared().unwrap()).collect()
 }
 
 fn utf16(text: &str) -> Vec<u8> {

@@ -1,4 +1,9 @@
+use std::io::Read;
+
 use super::*;
+use crate::formats::{self, Reader};
+use crate::location::{Feed, Format};
+use crate::resolve::Conversion;
 
 /// A target whose parser refuses most of its seeds would fuzz little but the refusal.
 #[test]
@@ -8,5 +13,31 @@ fn every_target_reads_its_seeds_and_keeps_its_promises() {
         let seeds = (target.seeds)(&data);
         let read = seeds.iter().filter(|seed| (target.check)(seed)).count();
         assert!(2 * read >= seeds.len().max(1), "{} reads {read} of its {} seeds", target.name, seeds.len());
+    }
+}
+
+fn converted(format: Format, input: impl Read + Send) -> String {
+    let (site, options, target) = (&*demo::SITE, &*demo::OPTIONS, formats::Target::Format(Format::Json));
+    let (reader, mut output) = (Reader::open(input, Some(format), options).unwrap(), Vec::new());
+    let conversion = Conversion { site, feed: &Feed::default(), options, target, parallel: false };
+    conversion.run(reader, &mut output, |_| Ok(())).unwrap();
+    String::from_utf8(output).unwrap()
+}
+
+#[test]
+fn a_stream_split_anywhere_gives_the_same_bytes() {
+    let first = |seeds: fn(&Path) -> Vec<Vec<u8>>| seeds(&crate::testing::project("dem")).swap_remove(0);
+    let inputs = [
+        (Format::Json, first(seeds::json)),
+        (Format::Csv, first(seeds::tables)),
+        (Format::Ali31, first(seeds::records)),
+        (Format::Screen, seeds::bare_call_as(Format::Screen).repeat(2)),
+    ];
+    for (format, input) in inputs {
+        let whole = converted(format, &input[..]);
+        assert!(whole.contains("\"height\""), "{whole}");
+        for (head, tail) in (0..input.len()).map(|at| input.split_at(at)) {
+            assert_eq!(converted(format, head.chain(tail)), whole, "split after {}", head.escape_ascii());
+        }
     }
 }
