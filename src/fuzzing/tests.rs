@@ -1,5 +1,7 @@
 use std::io::Read;
 
+use rand::prelude::*;
+
 use super::*;
 use crate::formats::{self, Reader};
 use crate::location::{Feed, Format};
@@ -40,4 +42,37 @@ fn a_stream_split_anywhere_gives_the_same_bytes() {
             assert_eq!(converted(format, head.chain(tail)), whole, "split after {}", head.escape_ascii());
         }
     }
+}
+
+/// A few seconds of blind fuzzing, the same each time. `ZGATE_FUZZ_CASES` makes it longer.
+#[test]
+fn damaged_seeds_break_no_promise() {
+    let cases = std::env::var("ZGATE_FUZZ_CASES").map_or(100, |cases| cases.parse().unwrap());
+    let mut broken = Vec::new();
+    for target in TARGETS {
+        let (seeds, mut random) =
+            ((target.seeds)(&crate::testing::project("dem")), StdRng::seed_from_u64(911));
+        for seed in seeds.iter().cycle().take(cases) {
+            let input = damaged(seed, &mut random);
+            if std::panic::catch_unwind(|| (target.check)(&input)).is_err() {
+                broken.push(format!("{}: {}", target.name, input.escape_ascii()));
+            }
+        }
+    }
+    assert!(broken.is_empty(), "{}", broken.join("\n"));
+}
+
+fn damaged(seed: &[u8], random: &mut StdRng) -> Vec<u8> {
+    const WORDS: [&[u8]; 10] =
+        [b"0", b"9", b"-", b"e99", b"999999999", b"\r", b"\n", b"\"", b"\x03", b"\xff"];
+    let mut input = seed.to_vec();
+    let [at, from] = [(); 2].map(|()| random.random_range(0..seed.len()));
+    match random.random_range(0..5) {
+        0 => input[at] = random.random(),
+        1 => input[at] = seed[from],
+        2 => drop(input.drain(at..seed.len().min(at + 1 + from % 8))),
+        3 => drop(input.splice(at..at, seed[from..].iter().copied().take(1 + at % 40))),
+        _ => drop(input.splice(at..at, WORDS[from % WORDS.len()].iter().copied())),
+    }
+    input
 }
