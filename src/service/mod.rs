@@ -16,6 +16,7 @@ pub mod page;
 mod plan;
 mod reload;
 mod spool;
+mod vet;
 
 pub use config::{AuditConfig, HttpConfig, LogConfig, ServiceConfig};
 pub use enrich::Pass;

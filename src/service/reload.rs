@@ -10,7 +10,7 @@ use std::time::{Duration, Instant, SystemTime};
 use arc_swap::ArcSwap;
 
 use super::link::Settings;
-use super::{Gateway, StartError, lock, plan};
+use super::{Gateway, StartError, lock, plan, vet};
 use crate::config::Config;
 use crate::resolve::Site;
 
@@ -103,6 +103,9 @@ impl Gateway {
         let parts: Vec<_> =
             lock(&self.reloader.parts).iter().map(|part| part(&config)).collect::<Result<_, _>>()?;
         let site = open_site(&config)?;
+        if let Some(old) = &self.snapshot().site {
+            vet::terrain(&old.terrain, &site.terrain)?;
+        }
 
         let swapping = lock(&self.reloader.swapping);
         // Read again, since a certificate may have been renewed while the data loaded.

@@ -66,3 +66,42 @@ fn the_route_takes_an_admin_token_and_reports_the_result() {
     std::fs::write(server.config_path(), config.replace("terrain.tif", "gone.tif")).unwrap();
     assert!(reload(&admin).expect(409).text().contains("gone.tif"));
 }
+
+/// The demo with a second, less accurate source: a copy of its terrain in `spare/a.tif`.
+fn with_spare_terrain() -> (Server, String, Vec<u8>) {
+    let folder = tempfile::tempdir().unwrap();
+    let tile = std::fs::read(crate::common::project("dem/terrain.tif")).unwrap();
+    std::fs::create_dir(folder.path().join("spare")).unwrap();
+    std::fs::write(folder.path().join("spare/a.tif"), &tile).unwrap();
+    let config = demo_and("[[terrain]]\npath = 'spare/*.tif'\nvertical_datum = 'WGS84-ellipsoid'\n");
+    (Server::start_in(folder, &config), config, tile)
+}
+
+#[test]
+fn a_reload_that_would_lose_working_terrain_is_refused() {
+    let (server, config, tile) = with_spare_terrain();
+    let version = server.get("/readyz").json()["dataVersion"].clone();
+    let refused = |config: &str, cause: &str| {
+        reload(&server, config, "failed");
+        let cause = format!("would be lost. {cause}");
+        crate::common::server::wait_until(&cause, || server.log().contains(&cause));
+        assert_eq!(server.get("/readyz").json()["dataVersion"], version);
+    };
+    refused(&config.replace("spare/", "sapre/"), "sapre/*.tif");
+    for length in [tile.len() / 2, 10] {
+        std::fs::write(server.folder().join("spare/a.tif"), &tile[..length]).unwrap();
+        refused(&config, "spare/a.tif");
+    }
+
+    reload(&server, &demo_and(""), "ok");
+    crate::common::server::wait_until("the loss", || server.log().contains("lacks terrain files"));
+}
+
+#[test]
+fn a_new_half_copied_tile_is_counted_at_once_and_stops_no_reload() {
+    let (server, config, tile) = with_spare_terrain();
+    std::fs::write(server.folder().join("spare/b.tif"), &tile[..tile.len() / 2]).unwrap();
+    reload(&server, &config, "ok");
+    assert_eq!(server.metric("zgate_terrain_bad_tiles", &[]), 1.0);
+    assert_near(&server.get(LOCATE).json()["height"]["value"], 25.0, 0.01);
+}
