@@ -45,6 +45,7 @@ fn convert_gives_the_bytes_that_the_command_gives() {
     let read = |name| std::fs::read(project(name)).unwrap();
     for (input, to, media_type, unreadable) in [
         (read("dem/call.xml"), "pidf", "application/xml", "0"),
+        (format!("[{0},{0}]", crate::FIX).into_bytes(), "pidf", "text/plain", "0"),
         (read("dem/call.e2"), "screen", "text/plain", "0"),
         (table.clone(), "json", "application/x-ndjson", "1"),
         (table.clone(), "csv", "text/csv; charset=utf-8", "1"),

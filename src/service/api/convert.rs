@@ -112,7 +112,7 @@ pub async fn convert(State(api): State<Arc<Api>>, request: Request) -> Result<Re
         return Err(Problem::new(StatusCode::BAD_REQUEST, "no-location", "the body holds no location"));
     }
     let fixed = [
-        (CONTENT_TYPE, media_type(to, &output.bytes)),
+        (CONTENT_TYPE, media_type(to, &output.bytes, output.answered)),
         // The output repeats the input, which a browser must never run.
         (X_CONTENT_TYPE_OPTIONS, "nosniff"),
         (CONTENT_SECURITY_POLICY, "sandbox"),
@@ -124,14 +124,15 @@ pub async fn convert(State(api): State<Arc<Api>>, request: Request) -> Result<Re
     Ok((fixed, notes, output.bytes).into_response())
 }
 
-fn media_type(format: Format, output: &[u8]) -> &'static str {
+fn media_type(format: Format, output: &[u8], answers: usize) -> &'static str {
     let is_xml = || text::decode(&output[..output.len().min(256)]).trim_start().starts_with('<');
     match format {
         Format::Json => "application/x-ndjson",
         Format::Csv => "text/csv; charset=utf-8",
         Format::Geojson => "application/geo+json",
-        // It may be a HELD response, so `application/pidf+xml` could be untrue.
-        Format::Pidf if is_xml() => "application/xml",
+        // It may be a HELD response, so `application/pidf+xml` could be untrue. Several
+        // documents in a row are no XML at all.
+        Format::Pidf if answers == 1 && is_xml() => "application/xml",
         _ => "text/plain",
     }
 }
