@@ -5,7 +5,16 @@ use std::process::ExitCode;
 
 use super::{CommandResult, SiteArgs};
 
+const OPERATING: &str = "\
+SIGHUP reloads the config, data, tokens and certificates; a reload that fails changes nothing. \
+SIGTERM or SIGINT finishes the work in hand and exits with 0. A start that fails exits with 2. \
+The log goes to standard error.
+
+The Debian package's config is /etc/zgate/zgate.toml. Its keys are in configuration.md and \
+operating.md, under /usr/share/doc/zgate/docs or docs/ in the source.";
+
 #[derive(clap::Args)]
+#[command(after_long_help = OPERATING)]
 pub struct Args {
     #[command(flatten)]
     site: SiteArgs,

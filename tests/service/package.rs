@@ -31,3 +31,13 @@ fn the_kubernetes_manifests_are_valid_and_their_config_loads() {
         .unwrap();
     zgate(&["check", "--config", config.to_str().unwrap()], "").expect_exit(0);
 }
+
+#[test]
+fn the_man_page_of_serve_names_its_signals_and_its_config() {
+    let share = tempfile::tempdir().unwrap();
+    zgate(&["manual", share.path().to_str().unwrap()], "").expect_exit(0);
+    let page = std::fs::read_to_string(share.path().join("man/man1/zgate-serve.1")).unwrap();
+    for fact in ["Run the HTTP API", "SIGHUP reloads", "SIGTERM", "/etc/zgate/zgate.toml"] {
+        assert!(page.contains(fact), "{page}");
+    }
+}
