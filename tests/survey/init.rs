@@ -88,3 +88,42 @@ fn an_empty_folder_is_refused() {
             .contains("holds no terrain")
     );
 }
+
+/// The paths of the `[[terrain]]` sections for copies of real files, and each one's `unit`.
+fn terrain_sections(folder: &Path, flags: &[&str]) -> Vec<(String, Option<String>)> {
+    zgate(&[&["init", "--force", folder.to_str().unwrap()], flags].concat(), "").expect_exit(0);
+    let text = |section: &toml::Value, key| Some(section.get(key)?.as_str()?.to_owned());
+    let sections = settings(&folder.join("zgate.toml"))["terrain"].as_array().unwrap().clone();
+    sections.iter().map(|section| (text(section, "path").unwrap(), text(section, "unit"))).collect()
+}
+
+#[test]
+fn separate_products_get_separate_sections_and_feet_are_not_dropped() {
+    let Some(data) = shared("data/san-francisco") else { return };
+    let folder = tempfile::tempdir().unwrap();
+    copy(&data.join("dem-30m.tif"), folder.path(), "a.tif");
+    copy(&data.join("dem-5m-russian-hill.tif"), folder.path(), "b.tif");
+    for (flags, unit) in [(&[][..], None), (&["--unit", "us-ft"][..], Some("FILL IN".to_owned()))] {
+        let expected = ["a.tif", "b.tif"].map(|path| (path.to_owned(), unit.clone()));
+        assert_eq!(terrain_sections(folder.path(), flags), expected);
+    }
+}
+
+#[test]
+fn a_half_copied_tile_does_not_break_up_a_delivery() {
+    let Some(tile) = shared("data/alexandria/dtm.tif") else { return };
+    let folder = tempfile::tempdir().unwrap();
+    (0..12).for_each(|number| copy(&tile, folder.path(), &format!("dem/{number}.tif")));
+    fs::write(folder.path().join("dem/5.tif"), &fs::read(tile).unwrap()[..20]).unwrap();
+    assert_eq!(terrain_sections(folder.path(), &[]), [("dem/*.tif".to_owned(), None)]);
+    assert!(fs::read_to_string(folder.path().join("zgate.toml")).unwrap().contains("5.tif"));
+}
+
+#[test]
+fn footprints_with_no_matched_height_are_pointed_out() {
+    let Some(file) = shared("data/san-francisco/buildings.geojson") else { return };
+    let folder = tempfile::tempdir().unwrap();
+    copy(&file, folder.path(), "buildings.geojson");
+    let steps = zgate(&["init", folder.path().to_str().unwrap()], "").expect_exit(0).stderr;
+    assert!(steps.contains("Map a height, top or number of floors for buildings.geojson"), "{steps}");
+}

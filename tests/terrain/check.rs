@@ -223,3 +223,13 @@ fn the_page_is_self_contained_and_keeps_names_as_text() {
 fn the_demo_site_passes() {
     assert_eq!(zgate(&["check", "--demo", "--json"], "").expect_exit(0).json()["ok"], true);
 }
+
+#[test]
+fn feet_taken_for_metres_show_when_they_top_every_summit() {
+    let (Some(file), site) = (shared("data/dem-forms/derived-feet-undeclared.tif"), Site::new()) else {
+        return;
+    };
+    let config = |unit: &str| source(&file, &format!("{ELLIPSOID}\nunit = '{unit}'"));
+    site.findings(&config("m"), 0).one("ground-too-high", "derived-feet", "7094 m");
+    assert!(!site.findings(&config("us-ft"), 0).codes().contains(&"ground-too-high"));
+}

@@ -15,6 +15,14 @@ const COARSEST_FOR_WALLS: f64 = 3.5;
 const MOST_WALLS: f64 = 0.03;
 /// A smaller share of voids is only noted.
 const MANY_VOIDS: f64 = 0.01;
+/// West, south, east and north of a region, and metres above its highest summit: the contiguous US
+/// (Mount Whitney, 4,421 m), its eastern half (Mount Mitchell, 2,037 m), and
+/// North America (Denali, 6,190 m).
+const CEILINGS: [([f64; 4], f32); 3] = [
+    ([-99.0, 26.0, -66.0, 50.0], 2100.0),
+    ([-125.0, 24.0, -66.0, 50.0], 4500.0),
+    ([-180.0, 15.0, -50.0, 75.0], 6300.0),
+];
 
 pub struct Census {
     pub cells: u64,
@@ -81,7 +89,7 @@ impl Census {
     }
 
     pub fn findings(&self, tile: &Tile) -> Vec<Finding> {
-        [self.void_finding(tile), self.zero_finding(tile), self.wall_finding(tile)]
+        [self.void_finding(tile), self.zero_finding(tile), self.wall_finding(tile), self.summit_finding(tile)]
             .into_iter()
             .flatten()
             .collect()
@@ -120,6 +128,22 @@ impl Census {
                     self.lowest.floor()
                 ),
                 "Set nodata = 0 for this source.",
+                Some(tile.placement.centre()),
+            )
+        })
+    }
+
+    fn summit_finding(&self, tile: &Tile) -> Option<Finding> {
+        let [west, south, east, north] = tile.placement.extent();
+        let (_, ceiling) = CEILINGS.iter().find(|(region, _)| {
+            region[0] <= west && region[1] <= south && east <= region[2] && north <= region[3]
+        })?;
+        (self.highest > *ceiling).then(|| {
+            warning(
+                "ground-too-high",
+                tile.label.clone(),
+                format!("It reaches {:.0} m, which is above any summit in that part of the world.", self.highest),
+                "Its heights are probably feet: set unit = \"us-ft\" or \"ft\". Otherwise set nodata to that value.",
                 Some(tile.placement.centre()),
             )
         })

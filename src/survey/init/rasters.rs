@@ -1,6 +1,6 @@
 //! The `[[terrain]]` sections.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -10,8 +10,17 @@ use super::draft::Draft;
 use super::geoid::Place;
 use crate::geodesy::VerticalDatum;
 use crate::gis::DataError;
-use crate::location::LatLon;
+use crate::location::{LatLon, LengthUnit};
 use crate::terrain::{RasterDescription, describe_raster, rasters_in};
+
+/// More files than this in a folder are taken for the tiles of one delivery.
+const MOST_LISTED: usize = 8;
+
+struct Tile {
+    path: String,
+    needs: Needs,
+    raster: RasterDescription,
+}
 
 /// What a file's section must say. Files that are alike in this share one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,26 +52,44 @@ pub(super) fn describe(folder: &Folder, files: &[PathBuf], draft: &mut Draft) ->
     let mut by_pattern = BTreeMap::<String, Vec<_>>::new();
     for (file, raster) in described {
         let path = folder.relative(file);
-        let needs = raster.as_ref().ok().map(|raster| Needs::of(Path::new(&path), raster));
-        by_pattern.entry(pattern(Path::new(&path))).or_default().push((path, needs, raster));
+        let siblings = by_pattern.entry(pattern(Path::new(&path))).or_default();
+        siblings.push(raster.map(|raster| Tile {
+            needs: Needs::of(Path::new(&path), &raster),
+            path,
+            raster,
+        }));
     }
 
     let mut places = Vec::new();
-    for (pattern, tiles) in &by_pattern {
-        let alike =
-            tiles.len() > 1 && tiles.iter().all(|(_, needs, _)| needs.is_some() && *needs == tiles[0].1);
-        for set in tiles.chunks(if alike { tiles.len() } else { 1 }) {
-            match &set[0] {
-                (path, Some(needs), Ok(first)) => {
-                    section(folder, if alike { pattern } else { path }, set.len(), *needs, first, draft);
-                }
-                (_, _, described) => left_out(described.as_ref().err(), draft),
-            }
-            let used = set.iter().filter(|(_, needs, _)| needs.is_some_and(|needs| !needs.is_surface));
-            places.extend(used.filter_map(|(_, _, raster)| place(raster.as_ref().ok()?, folder.known.datum)));
+    for (pattern, found) in &by_pattern {
+        let tiles: Vec<&Tile> = found.iter().flatten().collect();
+        found.iter().filter_map(|tile| tile.as_ref().err()).for_each(|error| unusable(error, draft));
+        if are_one_source(&tiles, found.len()) {
+            section(folder, pattern, &tiles, draft);
+        } else {
+            tiles.iter().for_each(|tile| section(folder, &tile.path, &[tile], draft));
         }
+        let used = tiles.iter().filter(|tile| !tile.needs.is_surface);
+        places.extend(used.filter_map(|tile| place(&tile.raster, folder.known.datum)));
     }
     places
+}
+
+/// Whether one glob should stand for these, out of the `matched` files that it finds.
+fn are_one_source(tiles: &[&Tile], matched: usize) -> bool {
+    let Some(first) = tiles.first() else { return false };
+    // A few files of unlike cells are separate products, each with a datum and a unit of its own.
+    let is_one_product =
+        tiles.len() > MOST_LISTED || cell_sizes(tiles).is_none_or(|[least, most]| most < 1.5 * least);
+    // One half-copied tile does not break up a delivery: `zgate check` names it until it is replaced.
+    let is_mostly_sound = tiles.len() == matched || tiles.len() > MOST_LISTED;
+    tiles.len() > 1 && is_one_product && is_mostly_sound && tiles.iter().all(|tile| tile.needs == first.needs)
+}
+
+/// The least and the most, in metres.
+fn cell_sizes(tiles: &[&Tile]) -> Option<[f64; 2]> {
+    let sizes = || tiles.iter().filter_map(|tile| Some(tile.raster.place.as_ref().ok()?.0));
+    Some([sizes().reduce(f64::min)?, sizes().reduce(f64::max)?])
 }
 
 /// The first raster in a file speaks for the rest. One that lacks only a CRS can still be used.
@@ -81,12 +108,10 @@ fn pattern(file: &Path) -> String {
     Path::new(&parent).join(format!("*.{extension}")).to_string_lossy().into_owned()
 }
 
-fn left_out(error: Option<&DataError>, draft: &mut Draft) {
-    if let Some(error) = error {
-        draft.comment(&format!("Left out: {error}"));
-        draft.lines("");
-        draft.to_do(&format!("Left out: {error}"));
-    }
+fn unusable(error: &DataError, draft: &mut Draft) {
+    draft.comment(&format!("Not usable: {error}"));
+    draft.lines("");
+    draft.to_do(&format!("Not usable: {error}"));
 }
 
 fn place(raster: &RasterDescription, known: Option<VerticalDatum>) -> Option<Place> {
@@ -95,17 +120,17 @@ fn place(raster: &RasterDescription, known: Option<VerticalDatum>) -> Option<Pla
     Some((at, raster.declared.as_ref()?.datum.or(known).or(raster.usual_datum)))
 }
 
-fn section(
-    folder: &Folder,
-    path: &str,
-    count: usize,
-    needs: Needs,
-    first: &RasterDescription,
-    draft: &mut Draft,
-) {
-    let crs = first.declared.as_ref().map_or("no declared CRS", |declared| &declared.name);
-    let cells = first.place.as_ref().map(|(size, _)| format!(" of {size:.1} m cells")).unwrap_or_default();
-    draft.comment(&format!("{count} raster(s){cells} in {crs}."));
+fn section(folder: &Folder, path: &str, tiles: &[&Tile], draft: &mut Draft) {
+    let Some(Tile { needs, raster: first, .. }) = tiles.first() else { return };
+    let names: BTreeSet<&str> = tiles
+        .iter()
+        .map(|tile| tile.raster.declared.as_ref().map_or("no declared CRS", |declared| &declared.name))
+        .collect();
+    let cells = cell_sizes(tiles).map_or(String::new(), |sizes| {
+        let [least, most] = sizes.map(|size| format!("{size:.1}"));
+        if least == most { format!(" of {most} m cells") } else { format!(" of {least} to {most} m cells") }
+    });
+    draft.comment(&format!("{} raster(s){cells} in {}.", tiles.len(), Vec::from_iter(names).join("; ")));
     if needs.is_surface {
         draft.comment(
             "By its name this is not bare earth, so it is not used: roofs and trees would count as ground.",
@@ -130,6 +155,14 @@ fn section(
         if needs.unit {
             let help = "What unit are its heights in: \"us-ft\", \"ft\" or \"m\"? It need not be the CRS's.";
             draft.ask("unit", folder.known.unit.map(|unit| unit.name().into()), help);
+        } else if tiles.iter().any(|tile| tile.raster.declared.as_ref().is_some_and(|own| own.unit.is_none())) {
+            // A county's feet seldom hold for its federal data, so neither reading is safe.
+            if folder.known.unit.is_some_and(|unit| unit != LengthUnit::Metre) {
+                let help = "You gave feet, but data in such a CRS is mostly in metres. Which is this: \"us-ft\", \"ft\" or \"m\"?";
+                draft.ask("unit", None, help);
+            } else {
+                draft.comment("Its heights are read as metres. If they are feet, add unit = \"us-ft\" or \"ft\".");
+            }
         }
     });
 }

@@ -146,6 +146,11 @@ fn section(
     }
     let names: Vec<&str> = layer.fields.iter().map(|field| field.name.as_str()).take(40).collect();
     let field = |wanted: &[&str]| sample.fields.iter().find(|(key, ..)| wanted.contains(key));
+    if is_used && field(&["height", "top", "floors"]).is_none() {
+        draft.to_do(&format!(
+            "Map a height, top or number of floors for {path}, if it has one: none was matched by name."
+        ));
+    }
     draft.source("buildings", path, is_used, |draft| {
         name.iter().for_each(|name| draft.set("layer", name));
         if crs.is_none() {
