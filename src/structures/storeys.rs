@@ -179,7 +179,10 @@ impl Storeys {
         let (start, floors) = (ladders.len(), i32::from(self.floors));
         match (floors, self.height_above(base)) {
             (1, _) => ladders.push(Ladder::even(1.0, 1, USUAL_STOREY, 0.0)),
-            (2.., Some(height)) => ladders.push(Ladder::fitted(1.0, floors, height, area, roof_share)),
+            (2.., Some(height)) => {
+                let readings = [Some(height), as_feet(height, self.floors)].into_iter().flatten();
+                ladders.extend(readings.map(|height| Ladder::fitted(1.0, floors, height, area, roof_share)));
+            }
             (2.., None) => ladders.extend(by_storey_height(floors, area)),
             (_, Some(height)) => ladders.extend(by_floor_count(height, area, roof_share)),
             (_, None) => ladders.extend(by_storey_height(MOST_FLOORS, area)),
@@ -223,6 +226,11 @@ pub fn agree(height: f32, floors: u8) -> bool {
         1 => height <= 30.0,
         _ => (LOWEST_STOREY * n..=7.0 * n + 8.0).contains(&height),
     }
+}
+
+/// A height that is tall for its floors as metres would fit them as feet too: what it then comes to.
+pub fn as_feet(height: f32, floors: u8) -> Option<f32> {
+    Some(height * 0.3048).filter(|metres| floors >= 2 && agree(*metres, floors))
 }
 
 fn is_house(floors: i32, area: f32) -> bool {

@@ -108,3 +108,30 @@ fn a_truncated_file_is_refused_rather_than_half_loaded() {
     site.add_file("buildings", "cut.gpkg", "");
     assert!(site.refusal().contains("cut.gpkg"));
 }
+
+/// Each is truly in feet, and the caller is on its top floor.
+#[test]
+fn a_lone_height_in_feet_that_could_be_metres_keeps_the_true_floor_in_range() {
+    for (floors, height, up) in [(2, 20, 2.9), (3, 28, 5.6), (5, 42, 10.0)] {
+        let mut site = Site::flat();
+        site.add_buildings(&[site.block(json!({"floors": floors, "height": height}))]);
+        for phone in [SHARP, GOOD] {
+            let answer = site.ask([0.0, 0.0, up], phone);
+            assert!(floor_ints(&answer).contains(&(floors - 1)), "{answer}");
+        }
+        assert!(site.findings().contains("doubtful-height"));
+    }
+}
+
+#[test]
+fn heights_alone_in_metres_read_as_feet_are_ignored() {
+    let mut site = Site::flat();
+    let house = |x: f64| site.rectangle([x - 6.0, -6.0, x + 6.0, 6.0], json!({"h": 7}));
+    site.add(
+        "buildings",
+        &[0.0, 30.0, 60.0, 90.0, 120.0].map(house),
+        "fields = { height = 'h' }\nunit = 'ft'",
+    );
+    assert!(floor_ints(&site.ask([0.0, 0.0, 3.0], SHARP)).contains(&1));
+    assert!(site.findings().contains("wrong-height-unit"));
+}

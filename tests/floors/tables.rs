@@ -95,3 +95,19 @@ fn a_table_that_stops_short_of_the_roof_does_not_cap_the_floors() {
     site.add_file("floor_tables", "floors.csv", "");
     assert!(labels(&site.ask([0.0, 0.0, 40.0], SHARP)).contains(&"11"));
 }
+
+#[test]
+fn a_gap_in_the_heights_is_named_rather_than_filled_with_usual_storeys() {
+    let site = site("building,floor,height,repeat\nA,Ground,,\nA,Mezzanine,8.6,\nA,1,4.3,3\n", "");
+    assert_eq!(basis(&site.ask([0.0, 0.0, 21.5], SHARP)), "assumed");
+    assert!(site.findings().contains("a floor on the way to it has none"));
+}
+
+#[test]
+fn a_numeric_id_may_have_a_decimal_point() {
+    let mut site = Site::flat();
+    site.add_buildings(&[site.block(json!({"id": 170}))]);
+    site.write("floors.csv", "building,floor,height\n170.0,Ground,12.9\n170.0,Mezzanine,8.6\n");
+    site.add_file("floor_tables", "floors.csv", "");
+    assert_floors(&site, &EXAMPLE[..2]);
+}

@@ -33,6 +33,7 @@ faults! {
     BAD_VALUE = "bad-value", "Correct the value, or leave it empty.";
     CONTRADICTION = "height-contradicts-floors", "Correct whichever of the values is wrong.";
     WRONG_UNIT = "wrong-height-unit", "Set `unit` to the one that the heights are in.";
+    DOUBTFUL_HEIGHT = "doubtful-height", "If the height is in feet, convert it. A tall hall needs a floor table.";
     DUPLICATE_ID = "duplicate-building-id", "Give each building its own id, or map `fields.id` to a field that has one.";
     UNKNOWN_BUILDING = "unknown-building", "Use an id from the buildings' `fields.id`.";
     BAD_FLOORS = "bad-floors", "List each floor once, from the lowest up, with its true height and unit.";

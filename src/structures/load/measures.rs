@@ -76,6 +76,12 @@ impl Measures {
             return Storeys { at_least: floors, ..storeys };
         }
         let height = span.or(height);
+        if let Some(height) = height.filter(|height| storeys::as_feet(*height, floors).is_some()) {
+            let doubt = format!(
+                "it has {floors} floors in {height:.1} m, which may be feet, so its ranges allow for both"
+            );
+            faults.push((Fault::DOUBTFUL_HEIGHT, doubt));
+        }
         storeys.base = base.or(top.zip(height).map(|(top, height)| top - height)).into();
         storeys.min_height =
             min_height.filter(|least| height.is_none_or(|height| *least < height)).unwrap_or(0.0);
@@ -88,17 +94,24 @@ impl Measures {
     }
 }
 
-/// Tells a file whose heights are in another unit, from its rows that also count floors.
+/// Tells a file whose heights are in another unit, from its rows that also count floors, or else
+/// from heights that no building has.
 #[derive(Default)]
 pub struct UnitCheck {
     rows: usize,
     too_tall: usize,
     too_low: usize,
+    heights: usize,
+    under_a_storey: usize,
 }
 
 impl UnitCheck {
     pub fn add(&mut self, measures: &Measures) {
         let height = measures.height.or(measures.top.zip(measures.base).map(|(top, base)| top - base));
+        if let Some(height) = height.filter(|height| *height > 0.0) {
+            self.heights += 1;
+            self.under_a_storey += usize::from(height < 2.4);
+        }
         if let Some((height, floors)) =
             height.zip(measures.floors).filter(|(height, floors)| *height > 0.0 && *floors >= 2.0)
         {
@@ -112,5 +125,7 @@ impl UnitCheck {
         let most = |count: usize| self.rows >= 5 && 2 * count > self.rows;
         let feet = most(self.too_tall).then_some("most storeys are over 8 m, as if feet were read as metres");
         feet.or(most(self.too_low).then_some("most storeys are under 2 m, as if metres were read as feet"))
+            .or((self.heights >= 5 && 2 * self.under_a_storey > self.heights)
+                .then_some("most buildings are under 2.4 m, as if metres were read as feet"))
     }
 }

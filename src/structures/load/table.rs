@@ -52,7 +52,9 @@ pub fn read(builder: &mut Builder, file: &File, accuracy: Accuracy) -> Result<()
     let columns = Columns::new(table.header(), file.config.unit).map_err(|error| file.error(error))?;
     let mut altitudes = None;
     for (id, runs) in by_building(builder, table, &columns).map_err(|error| file.error(error))? {
-        let Some(owner) = builder.building_with_id(&id) else {
+        // A spreadsheet or a data frame writes a numeric id as 17.0.
+        let whole = || builder.building_with_id(id.trim_end_matches('0').strip_suffix('.')?);
+        let Some(owner) = builder.building_with_id(&id).or_else(whole) else {
             builder.fault(
                 Fault::UNKNOWN_BUILDING,
                 &id,
@@ -199,6 +201,12 @@ fn stack(
         if let Some(floor) = floors.get_mut(&to) {
             floor.altitude = floor.altitude.or(known.map(|altitude| altitude + rise));
         }
+    }
+    // The usual storey would stand in for heights that are known to differ from it.
+    if let Some(floor_int) =
+        heights.keys().find(|own| floors.get(own).is_some_and(|floor| floor.altitude.is_none()))
+    {
+        return Err(format!("floorInt {floor_int} has a height, but a floor on the way to it has none"));
     }
     Ok(Inside { floors, is_absolute, is_complete, ..Inside::default() })
 }
