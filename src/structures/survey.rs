@@ -43,6 +43,14 @@ fn against_terrain(building: Building, terrain: &Terrain) -> Option<(Fault, Stri
     let Ok(footing) = building.footing(terrain) else {
         return Some((Fault::NO_TERRAIN, "no terrain is under it, so its callers get no height".into()));
     };
+    let mut tops = building.parts().map(|part| part.storeys).filter(|storeys| storeys.height_is_altitude);
+    if let Some(top) =
+        tops.find(|own| own.height_above(footing.mean).is_none()).and_then(|own| own.height.get())
+    {
+        let message =
+            format!("its top is {:.0} m above the terrain, which does not fit it", top - footing.mean);
+        return Some((Fault::CONTRADICTION, message));
+    }
     let gap =
         building.parts().find_map(|part| footing.misfit(part.storeys.entrance().or(part.storeys.base())?))?;
     let (fault, side) = if gap > 0.0 { (Fault::FLOATS, "above") } else { (Fault::SINKS, "below") };

@@ -13,6 +13,8 @@ fn bad_numbers_widen_the_range_to_hold_the_truth() {
         (json!({"floors": 10, "height": 131}), "height-contradicts-floors"),
         (json!({"base": 20, "top": 5}), "height-contradicts-floors"),
         (json!({"base": 20, "top": 60, "height": 12}), "height-contradicts-floors"),
+        (json!({"floors": 10, "top": 26}), "height-contradicts-floors"),
+        (json!({"top": 5}), "height-contradicts-floors"),
         (json!({"floors": 10, "height": -9999}), "bad-value"),
         (json!({"floors": 10, "height": "tall"}), "bad-value"),
         (json!({"floors": 999, "height": 40}), "bad-value"),
