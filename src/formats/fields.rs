@@ -114,7 +114,7 @@ impl<'a> Fields<'a> {
     }
 
     fn confidence(&self, field: Field) -> Result<Option<Confidence>, DecodeError> {
-        let is_word = |text: &str| !number::is_blank(text) && !text.contains(|c: char| c.is_numeric());
+        let is_word = |text: &str| text.trim().starts_with(char::is_alphabetic) && !number::is_blank(text);
         if self.text(field).is_some_and(is_word) {
             return Ok(Some(Confidence::Unknown));
         }

@@ -58,7 +58,7 @@ pub fn one_line(text: &str) -> String {
 
 /// Text for a CSV cell. A leading `'` keeps a spreadsheet from running it as a formula.
 pub fn spreadsheet_safe(text: &str) -> Cow<'_, str> {
-    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text.parse::<f64>().is_err() {
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && !text.parse().is_ok_and(f64::is_finite) {
         format!("'{text}").into()
     } else {
         text.into()
@@ -89,6 +89,7 @@ mod tests {
     #[test]
     fn text_stays_text() {
         assert_eq!(spreadsheet_safe("=1+1"), "'=1+1");
+        assert_eq!(spreadsheet_safe("-inf"), "'-inf");
         assert_eq!(spreadsheet_safe("-12.5"), "-12.5");
         assert_eq!(markup_safe("<a>&\u{3}"), "&lt;a&gt;&amp;\u{fffd}");
     }

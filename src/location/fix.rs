@@ -9,7 +9,7 @@ use utoipa::ToSchema;
 use super::{Altitude, Civic, Confidence, Element, InvalidFix, LatLon, Pdf, Shape, Warning};
 
 /// No uncertainty or altitude is larger than half the Earth's circumference.
-const LONGEST: f64 = 2e7;
+pub(super) const LONGEST: f64 = 2e7;
 
 /// A format that zgate reads or writes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema, clap::ValueEnum)]

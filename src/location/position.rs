@@ -5,6 +5,7 @@ use statrs::function::erf::erf_inv;
 use utoipa::ToSchema;
 
 use super::answer::{centimetres, degrees};
+use super::fix::LONGEST;
 use super::{Altitude, Confidence, Feed, Geodetic, LatLon, Pdf, Shape, Warning, WarningCode, Z90};
 
 /// Semi-axes, in standard deviations, at which each of two axes holds √0.9 of the error. That is
@@ -79,8 +80,8 @@ impl Position {
                     if semi_major.min(semi_minor) > 0.0 =>
                 {
                     Shape::Ellipse {
-                        semi_major: semi_major.max(semi_minor) * factor,
-                        semi_minor: semi_major.min(semi_minor) * factor,
+                        semi_major: scaled(semi_major.max(semi_minor), factor),
+                        semi_minor: scaled(semi_major.min(semi_minor), factor),
                         orientation: (orientation + if semi_minor > semi_major { 90.0 } else { 0.0 })
                             .rem_euclid(180.0),
                     }
@@ -128,6 +129,11 @@ impl Position {
     }
 }
 
+/// No larger than a decoder takes, which already covers the Earth.
+fn scaled(metres: f64, factor: f64) -> f64 {
+    (metres * factor).min(LONGEST)
+}
+
 fn deviations_holding(probability: f64) -> f64 {
     std::f64::consts::SQRT_2 * erf_inv(probability)
 }
@@ -172,7 +178,7 @@ fn with_default(
     warnings: &mut Vec<Warning>,
 ) -> Option<(f64, Option<f64>)> {
     if let Some((metres, rescaled)) = stated.zip(rescaled) {
-        return Some((metres * rescaled.factor, rescaled.confidence));
+        return Some((scaled(metres, rescaled.factor), rescaled.confidence));
     }
     let metres = default?;
     warn_once(
@@ -247,6 +253,12 @@ mod tests {
             ..Feed::default()
         };
         assert_eq!(summary(&point, &feed), (Some(5000), Some(300), Some(90.0), vec!["uncertainty-assumed"]));
+    }
+
+    #[test]
+    fn rescaling_stops_at_the_size_of_the_earth() {
+        let vast = Geodetic { shape: Shape::Circle { radius: 2e7 }, ..fix(Confidence::Percent(68.0)) };
+        assert_eq!(summary(&vast, &Feed::default()).0, Some(2_000_000_000));
     }
 
     #[test]

@@ -74,6 +74,10 @@ fn unknown_uncertainty_gives_a_height_and_no_floor() {
         (&json!(12.0), &Value::Null)
     );
     assert!(warnings(&answer).contains(&"confidence-unknown"));
+    assert_eq!(
+        convert("json", FIX.replace("68", "{}")).expect_exit(1).json()["error"]["code"],
+        "invalid-value"
+    );
 }
 
 #[test]
