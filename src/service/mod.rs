@@ -2,6 +2,7 @@
 
 pub mod api;
 mod audit;
+mod background;
 mod config;
 mod enrich;
 mod gateway;

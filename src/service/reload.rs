@@ -10,7 +10,7 @@ use std::time::{Duration, Instant, SystemTime};
 use arc_swap::ArcSwap;
 
 use super::link::Settings;
-use super::{Gateway, StartError, lock, plan, vet};
+use super::{Gateway, StartError, background, lock, plan, vet};
 use crate::config::Config;
 use crate::resolve::Site;
 
@@ -102,9 +102,9 @@ impl Gateway {
         plan::check(&config)?;
         let parts: Vec<_> =
             lock(&self.reloader.parts).iter().map(|part| part(&config)).collect::<Result<_, _>>()?;
-        let site = open_site(&config)?;
+        let site = background::run(0, || open_site(&config))?;
         if let Some(old) = &self.snapshot().site {
-            vet::terrain(&old.terrain, &site.terrain)?;
+            background::run(0, || vet::terrain(&old.terrain, &site.terrain))?;
         }
 
         let swapping = lock(&self.reloader.swapping);

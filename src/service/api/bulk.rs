@@ -7,7 +7,7 @@ use tokio::sync::Semaphore;
 
 use super::Problem;
 use crate::resolve::Site;
-use crate::service::{Gateway, Pass};
+use crate::service::{Gateway, Pass, background};
 
 /// Jobs that may run or wait at once.
 const QUEUE: usize = 64;
@@ -30,7 +30,7 @@ impl Gateway {
         Ok(self.snapshot.load().site.clone().ok_or(Pass::NO_DATA)?)
     }
 
-    /// Runs work that may block or take long, on at most half of the cores.
+    /// Runs work that may block or take long, on at most half of the cores and at a low priority.
     pub async fn bulk<T: Send + 'static>(
         &self,
         work: impl FnOnce() -> T + Send + 'static,
@@ -39,7 +39,7 @@ impl Gateway {
         let turn = Arc::clone(&self.bulk.running).acquire_owned().await.map_err(|_| Pass::OVERLOADED)?;
         let job = tokio::task::spawn_blocking(move || {
             let _turn = turn;
-            work()
+            background::run(1, work)
         });
         Ok(job.await.map_err(|_| Pass::PANIC)?)
     }
