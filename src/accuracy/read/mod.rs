@@ -1,5 +1,6 @@
 //! Logs of calls, fixes and truth, read row by row whatever their format.
 
+mod ahead;
 mod audit;
 mod columns;
 mod entry;
@@ -14,6 +15,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
+use ahead::read_ahead;
 pub use entry::{Attempt, Entry, Reported, Truth};
 pub use field::Field;
 pub use gps_time::GpsTime;
@@ -244,13 +246,13 @@ impl<F: FnMut(Entry, &Names) -> Result<(), Fault>> Reading<'_, F> {
             Body::Rows(table, columns) => {
                 let mut reader = RowReader::new(&columns, source, &feed, &self.time_reader(source)?, timed);
                 let added_header = u64::from(format != LogFormat::Table);
-                for row in *table {
+                read_ahead(*table, |row| {
                     let (line, entry) = match row.map_err(broken)? {
                         Ok(row) => (row.line, reader.entry(&row, &mut self.ledger.names)),
                         Err(bad) => (bad.line, Err(Fault::Row(bad.error.to_string()))),
                     };
-                    self.record(line - added_header, entry)?;
-                }
+                    self.record(line - added_header, entry)
+                })?;
             }
         }
         self.ledger.inputs.push(self.input);

@@ -120,19 +120,24 @@ impl Report {
                     .collect(),
             )
         };
+        // Sorting calls into groups uses one core, so two groupings are under way at a time.
+        let ([by_morphology, by_building, by_device], [by_region, by_test_point]) = rayon::join(
+            || [Dimension::Morphology, Dimension::Building, Dimension::Device].map(by),
+            || [Dimension::Region, Dimension::TestPoint].map(by),
+        );
         Ok(Self {
             report_version: 1,
             software: concat!("zgate ", env!("CARGO_PKG_VERSION")),
             overall,
             compliance,
             findings,
-            by_morphology: by(Dimension::Morphology),
-            by_region: by(Dimension::Region),
-            by_building: by(Dimension::Building),
-            by_device: by(Dimension::Device),
+            by_morphology,
+            by_region,
+            by_building,
+            by_device,
             by_time_of_day: banded(groups::by_hour(&joined.calls, campaign.calls.clock.as_deref())),
             by_speed: banded(groups::by_speed(&joined.calls)),
-            by_test_point: by(Dimension::TestPoint),
+            by_test_point,
             indoor_audit,
             rules,
             weighting,
