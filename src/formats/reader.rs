@@ -72,10 +72,6 @@ impl<'a> Reader<'a> {
         Ok(Self { format, options, source })
     }
 
-    pub fn format(&self) -> Format {
-        self.format
-    }
-
     /// Whether the next record may have to wait for the sender, so that output should go now.
     pub fn is_drained(&self) -> bool {
         match &self.source {

@@ -23,5 +23,5 @@ pub use floor::{
 pub use plane::Plane;
 pub use position::Position;
 pub use shape::Shape;
-pub use units::{Altitude, DisplayUnit, Elevation, Height, InvalidFix, LatLon, LengthUnit, round_to};
+pub use units::{Altitude, DisplayUnit, Elevation, InvalidFix, LatLon, LengthUnit, round_to};
 pub use warning::{Warning, WarningCode};

@@ -30,7 +30,7 @@ impl Draft {
         self.text.is_empty()
     }
 
-    pub(super) fn to_do(&mut self, step: &str) {
+    pub(super) fn add_step(&mut self, step: &str) {
         self.steps.push(one_line(step));
     }
 

@@ -47,7 +47,7 @@ pub(super) fn describe(folder: &Folder, grids: &[PathBuf], places: &[Place], dra
             format!("projsync --file {file} --target-dir {}", shell_word(&folder.path.join(DOWNLOADS)));
         draft.comment(&format!("{need}. Get it with:"));
         draft.comment(&format!("  {command}"));
-        draft.to_do(&format!("{need}. Get it with: {command}"));
+        draft.add_step(&format!("{need}. Get it with: {command}"));
         folders.insert(DOWNLOADS.into());
     }
     if !folders.is_empty() {

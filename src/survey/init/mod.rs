@@ -64,7 +64,7 @@ pub fn draft(path: &Path, known: Known) -> Result<Draft, DataError> {
         )));
     }
     if rasters.is_empty() {
-        draft.to_do("Add terrain: without it no fix gets a height. USGS 3DEP covers the US.");
+        draft.add_step("Add terrain: without it no fix gets a height. USGS 3DEP covers the US.");
     }
     geoid::describe(&folder, &grids, &places, &mut draft);
     draft.comment("The HTTP API, for `zgate serve`.");
@@ -86,6 +86,6 @@ fn suggest_lidar(folder: &Folder, needs_terrain: bool, draft: &mut Draft) {
     draft.comment(&format!("  zgate data heights FOOTPRINTS --lidar {here} --out {here}/heights.gpkg"));
     draft.lines("");
     if needs_terrain {
-        draft.to_do(&format!("Make terrain from the lidar, then run init again with --force: {terrain}"));
+        draft.add_step(&format!("Make terrain from the lidar, then run init again with --force: {terrain}"));
     }
 }

@@ -111,7 +111,7 @@ fn pattern(file: &Path) -> String {
 fn unusable(error: &DataError, draft: &mut Draft) {
     draft.comment(&format!("Not usable: {error}"));
     draft.lines("");
-    draft.to_do(&format!("Not usable: {error}"));
+    draft.add_step(&format!("Not usable: {error}"));
 }
 
 fn place(raster: &RasterDescription, known: Option<VerticalDatum>) -> Option<Place> {

@@ -70,7 +70,7 @@ pub(super) fn describe(folder: &Folder, files: &[PathBuf], draft: &mut Draft) {
             continue;
         }
         let Ok(source) =
-            VectorFile::open(file).inspect_err(|error| draft.to_do(&format!("Left out: {error}")))
+            VectorFile::open(file).inspect_err(|error| draft.add_step(&format!("Left out: {error}")))
         else {
             continue;
         };
@@ -147,7 +147,7 @@ fn section(
     let names: Vec<&str> = layer.fields.iter().map(|field| field.name.as_str()).take(40).collect();
     let field = |wanted: &[&str]| sample.fields.iter().find(|(key, ..)| wanted.contains(key));
     if is_used && field(&["height", "top", "floors"]).is_none() {
-        draft.to_do(&format!(
+        draft.add_step(&format!(
             "Map a height, top or number of floors for {path}, if it has one: none was matched by name."
         ));
     }

@@ -86,9 +86,8 @@ impl Gridding {
         let mut has_key_class = false;
         cloud.read(progress, |Point { x, y, z, class }| {
             let [column, row] = [x, y].map(|along| (along / cell).floor());
-            if !self.model.takes(class)
-                || !(column.abs() < MAX_INDEX && row.abs() < MAX_INDEX && z.is_finite())
-            {
+            let is_sound = column.abs() < MAX_INDEX && row.abs() < MAX_INDEX && z.is_finite();
+            if !(is_sound && self.model.takes(class)) {
                 return Ok(());
             }
             has_key_class |= match self.model {
