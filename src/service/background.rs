@@ -3,7 +3,12 @@
 /// Leaves the work about a tenth of a core that a call also wants, so it is never starved.
 const NICENESS: i32 = 10;
 
-/// Runs `work`, and all that it does in parallel, on this many new threads; 0 is one a core.
+/// The most cores that one kind of long work may take, so that a call always finds one free.
+pub fn spare_cores() -> usize {
+    (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, 32)
+}
+
+/// Runs `work`, and all that it does in parallel, on this many new threads.
 pub fn run<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(|_| give_way()).build();
     match pool {

@@ -102,10 +102,8 @@ impl Gateway {
         plan::check(&config)?;
         let parts: Vec<_> =
             lock(&self.reloader.parts).iter().map(|part| part(&config)).collect::<Result<_, _>>()?;
-        let site = background::run(0, || open_site(&config))?;
-        if let Some(old) = &self.snapshot().site {
-            background::run(0, || vet::terrain(&old.terrain, &site.terrain))?;
-        }
+        let old = self.snapshot().site.clone();
+        let site = background::run(background::spare_cores(), || open_in_place_of(old, &config))?;
 
         let swapping = lock(&self.reloader.swapping);
         // Read again, since a certificate may have been renewed while the data loaded.
@@ -147,6 +145,15 @@ impl Gateway {
             }
         }
     }
+}
+
+fn open_in_place_of(old: Option<Arc<Site>>, config: &Config) -> Result<Site, StartError> {
+    let site = open_site(config)?;
+    if let Some(old) = old {
+        vet::terrain(&old.terrain, &site.terrain)?;
+        site.terrain.warm_like(&old.terrain);
+    }
+    Ok(site)
 }
 
 fn open_site(config: &Config) -> Result<Site, StartError> {

@@ -1,5 +1,7 @@
 //! Reading a busy area before its first call.
 
+use std::collections::HashMap;
+
 use rayon::prelude::*;
 
 use super::tile::Tile;
@@ -8,6 +10,20 @@ use crate::gis::{Finding, Severity};
 use crate::location::LatLon;
 
 impl Terrain {
+    /// Reads the blocks that `old` has cached, so that a reload leaves no busy area cold.
+    pub fn warm_like(&self, old: &Self) {
+        let by_label: HashMap<_, _> = self.tiles().iter().map(|tile| (&tile.label, tile)).collect();
+        let mut keys: Vec<_> = old.store.keys().collect();
+        // A file's blocks go together, since few files stay open.
+        keys.sort_unstable();
+        keys.into_par_iter().for_each(|(rank, block)| {
+            let tile = by_label.get(&old.tiles()[rank].label);
+            if let Some(tile) = tile.filter(|tile| (0..2).all(|axis| block[axis] < tile.blocks()[axis])) {
+                drop(self.block(tile, block, Access::MayRead));
+            }
+        });
+    }
+
     /// Reads the areas' blocks, finest first, as far as the cache holds them.
     pub(super) fn preload(&self, config: &CacheConfig) -> Option<Finding> {
         let mut wanted = std::collections::BTreeSet::new();

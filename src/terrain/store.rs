@@ -68,6 +68,10 @@ impl Store {
         Some(block)
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = Key> {
+        self.cache.iter().map(|(key, _)| *key)
+    }
+
     /// Callers that want the same block share one read.
     pub fn load(&self, tile: &Tile, block: [usize; 2]) -> Block {
         let entry = self.cache.entry((tile.rank, block));

@@ -22,6 +22,18 @@ fn good_and_broken_reloads_under_load_drop_no_request() {
 }
 
 #[test]
+fn a_reload_leaves_no_busy_area_cold() {
+    let config = demo_and("");
+    let server = Server::start(&config);
+    server.get(LOCATE).expect(200);
+    reload(&server, &config, "ok");
+    let reads = server.metric("zgate_cache_misses_total", &[]);
+    assert!(reads > 0.0);
+    server.get(LOCATE).expect(200);
+    assert_eq!(server.metric("zgate_cache_misses_total", &[]), reads);
+}
+
+#[test]
 fn a_reload_takes_effect_whole_or_not_at_all() {
     let server = Server::start(&demo_and(""));
     let version = |server: &Server| server.get("/readyz").json()["dataVersion"].clone();

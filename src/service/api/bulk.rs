@@ -1,6 +1,5 @@
 //! Long work, such as a batch, kept away from the threads and the cores that single fixes need.
 
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use tokio::sync::Semaphore;
@@ -19,8 +18,7 @@ pub struct Bulk {
 
 impl Default for Bulk {
     fn default() -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        Self { queue: Semaphore::new(QUEUE), running: Arc::new(Semaphore::new((cores / 2).clamp(1, 32))) }
+        Self { queue: Semaphore::new(QUEUE), running: Arc::new(Semaphore::new(background::spare_cores())) }
     }
 }
 
