@@ -27,7 +27,7 @@ install -D -m 644 "$project/LICENSE" "$share/doc/zgate/copyright"
 install -m 644 "$project/src/service/page/vendor/LICENSE" "$share/doc/zgate/copyright.three.js"
 install -D -m 644 -t "$share/zgate/demo" "$project"/dem/*.*
 rm "$share/zgate/demo/make.rs"
-cp -r "$project"/{README.md,docs,deploy,schemas} "$share/doc/zgate/"
+cp -r "$project"/{README.md,LICENSE,docs,deploy,schemas} "$share/doc/zgate/"
 "$root/usr/bin/zgate" manual "$share"
 gzip -9n "$share"/man/man1/*.1
 chmod -R go-w,a+rX "$root"

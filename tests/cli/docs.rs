@@ -76,7 +76,11 @@ fn every_command_shown_has_the_flags_that_it_is_given() {
         {
             let words: Vec<&str> =
                 line.split_whitespace().take_while(|word| !["|", "#", "&", ">"].contains(word)).collect();
-            let depth = if matches!(words[0], "accuracy" | "data" | "simulate") { 2 } else { 1 };
+            let depth = match words[..] {
+                ["accuracy", "plan", ..] => 3,
+                ["accuracy" | "data" | "simulate", ..] => 2,
+                _ => 1,
+            };
             let help = zgate(&[&words[..depth], &["--help"]].concat(), "").expect_exit(0).text();
             for flag in
                 words.iter().filter(|word| word.starts_with("--")).filter_map(|word| word.split('=').next())
