@@ -101,7 +101,7 @@ impl Config {
     pub fn open_site(&self) -> Result<Site, DataError> {
         let geodesy = Arc::new(Geodesy::open(&self.geodesy, &self.base)?);
         let terrain = Terrain::open(&self.terrain, &self.cache, &geodesy, &self.base)?;
-        let structures = Structures::open(&self.structure_sources(), &geodesy, &terrain)?;
+        let structures = Structures::open(&self.structure_sources(), &geodesy)?;
         Ok(Site::new(geodesy, terrain, structures))
     }
 

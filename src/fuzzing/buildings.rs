@@ -61,7 +61,7 @@ fn open(sections: &str, name: &str, input: &[u8]) -> Option<Structures> {
     std::fs::write(folder.path().join(name), input).unwrap();
     let config: Config = toml::from_str(&format!("{sections}\npath = '{name}'\n{FRAME}")).unwrap();
     let config = Config { base: folder.path().into(), ..config };
-    Structures::open(&config.structure_sources(), &demo::SITE.geodesy, &demo::SITE.terrain).ok()
+    Structures::open(&config.structure_sources(), &demo::SITE.geodesy).ok()
 }
 
 fn check(structures: Structures) -> bool {

@@ -31,7 +31,6 @@ pub use storeys::{Ladder, MOST_BASEMENTS, Storeys, USUAL_STOREY, basement_slab};
 use crate::geodesy::Geodesy;
 use crate::gis::{DataError, Finding, Freshness};
 use crate::location::{LatLon, Plane};
-use crate::terrain::Terrain;
 
 /// One section of the config, as loaded.
 #[derive(Clone)]
@@ -81,7 +80,7 @@ pub struct Structures {
 }
 
 impl Structures {
-    pub fn open(sources: &Sources, geodesy: &Arc<Geodesy>, _terrain: &Terrain) -> Result<Self, DataError> {
+    pub fn open(sources: &Sources, geodesy: &Arc<Geodesy>) -> Result<Self, DataError> {
         load::load(sources, geodesy)
     }
 
