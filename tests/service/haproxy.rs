@@ -2,8 +2,10 @@
 
 use std::io::{Read, Write};
 use std::net::SocketAddr;
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::Command;
+use std::time::Instant;
 
 use tempfile::TempDir;
 
@@ -63,6 +65,14 @@ impl Pair {
         }
     }
 
+    /// From the signal until the process is gone.
+    fn kill(&mut self, index: usize) -> Range<Instant> {
+        let signalled = Instant::now();
+        self.gateways[index].signal("KILL");
+        self.gateways[index].wait();
+        signalled..Instant::now()
+    }
+
     /// HELD, an ALI link for each bid, and standing ALI links.
     fn relayed_calls(&self) -> [Load; 3] {
         let ali = self.at("1:8913");
@@ -97,10 +107,12 @@ fn a_rolling_restart_under_load_loses_no_request() {
         assert_eq!(pair.gateways[index].stop(), Some(0));
         assert!(pair.spill_heartbeat_arrives());
         pair.revive(index);
+        // HAProxy checks each backend by itself, and the API has no bypass to cover a gap.
+        pair.gateways[index].wait_for_metric("zgate_messages_total", &[("feed", "api")], 1.0);
     }
-    for load in [api, held, bids] {
+    for (name, load) in [("api", api), ("held", held), ("bids", bids)] {
         load.flows(true);
-        assert_eq!(load.finish(), NO_FAILURES);
+        assert_eq!(load.finish(), NO_FAILURES, "{name}");
     }
     // A standing link must close when its gateway ends. Its CPE sees that, and connects again.
     standing.flows(true);
@@ -115,20 +127,26 @@ fn killing_one_gateway_and_then_both_loses_only_what_was_in_flight() {
     let relayed = pair.relayed_calls();
     relayed.iter().chain([&api]).for_each(|load| load.flows(true));
 
-    pair.gateways[0].signal("KILL");
-    pair.gateways[0].wait();
+    let first = pair.kill(0);
     relayed.iter().chain([&api]).for_each(|load| load.flows(true));
     let lost = api.finish();
     assert!(lost.len() <= CALLERS, "{lost:?}");
 
-    pair.gateways[1].signal("KILL");
-    pair.gateways[1].wait();
+    let second = pair.kill(1);
     relayed.iter().for_each(|load| load.flows(false));
     assert!(pair.spill_heartbeat_arrives());
 
     pair.revive(0);
     wait_until("the API", || request(pair.at("1:8911"), "GET", LOCATE, &[], b"").status == 200);
-    for lost in relayed.map(Load::finish) {
-        assert!(lost.len() <= 2 * CALLERS, "{lost:?}");
+    let [held, links @ ..] = relayed.map(Load::failures);
+    assert!(held.len() <= 2 * CALLERS, "{held:?}");
+    // A dying process still has its port for a moment, so one caller can lose several links to it.
+    for lost in links.concat() {
+        let was_open =
+            |death: &Range<Instant>| lost.connected.start < death.end && death.start < lost.connected.end;
+        assert!(
+            was_open(&first) || was_open(&second),
+            "{lost:?} was not open during {first:?} or {second:?}"
+        );
     }
 }

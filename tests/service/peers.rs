@@ -2,11 +2,12 @@
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::ops::Range;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::common::server::{Client, PATIENCE, wait_until};
 use crate::common::{project, zgate};
@@ -182,7 +183,14 @@ struct Tally {
     stop: AtomicBool,
     enriched: AtomicUsize,
     plain: AtomicUsize,
-    failures: Mutex<Vec<String>>,
+    failures: Mutex<Vec<Failure>>,
+}
+
+#[derive(Debug, Clone)]
+pub struct Failure {
+    pub cause: String,
+    /// From the opening of its connection to the failure.
+    pub connected: Range<Instant>,
 }
 
 impl Load {
@@ -195,14 +203,19 @@ impl Load {
         let caller = |_| {
             let (tally, call) = (Arc::clone(&tally), call.clone());
             std::thread::spawn(move || {
-                let mut connection = None;
+                let (mut connection, mut opened) = (None, Instant::now());
                 while !tally.stop.load(SeqCst) {
+                    if connection.is_none() {
+                        opened = Instant::now();
+                    }
                     match call(&mut connection) {
                         Ok(true) => drop(tally.enriched.fetch_add(1, SeqCst)),
                         Ok(false) => drop(tally.plain.fetch_add(1, SeqCst)),
                         Err(error) => {
                             connection = None;
-                            tally.failures.lock().unwrap().push(error.to_string());
+                            let failure =
+                                Failure { cause: error.to_string(), connected: opened..Instant::now() };
+                            tally.failures.lock().unwrap().push(failure);
                         }
                     }
                     std::thread::sleep(Duration::from_millis(2));
@@ -239,7 +252,12 @@ impl Load {
     }
 
     /// Stops the callers, and gives what failed.
-    pub fn finish(mut self) -> Vec<String> {
+    pub fn finish(self) -> Vec<String> {
+        self.failures().into_iter().map(|failure| failure.cause).collect()
+    }
+
+    /// The same, with when.
+    pub fn failures(mut self) -> Vec<Failure> {
         self.tally.stop.store(true, SeqCst);
         self.callers.drain(..).for_each(|caller| caller.join().unwrap());
         self.tally.failures.lock().unwrap().clone()
