@@ -20,6 +20,7 @@ pub use html::page;
 pub use report::Report;
 pub use text::text;
 
+use super::percentile;
 use crate::gis::{Finding, Severity};
 use crate::location::LatLon;
 use crate::resolve::Site;
@@ -87,13 +88,6 @@ fn warning(
 ) -> Finding {
     let at = at.map(|at| [at.longitude, at.latitude]);
     Finding { severity: Severity::Warning, code, subject, message, remedy: remedy.into(), at }
-}
-
-/// The nearest-rank percentile; NaN of nothing.
-fn percentile(values: impl IntoIterator<Item = f64>, percent: usize) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    values.sort_unstable_by(f64::total_cmp);
-    values.get((values.len() * percent).div_ceil(100).saturating_sub(1)).copied().unwrap_or(f64::NAN)
 }
 
 /// A count with its noun, such as "1 tile" or "12 tiles".

@@ -15,7 +15,7 @@ use crate::gis::vector::{self, VectorFile};
 use crate::location::round_to;
 
 /// High enough to pass over eaves and lower wings, low enough to pass over chimneys and masts.
-const ROOF_PERCENTILE: f64 = 0.9;
+const ROOF_PERCENTILE: usize = 90;
 /// Fewer cells than this may be an edge or a branch.
 const MIN_CELLS: usize = 3;
 /// A lower "building" was not there when the survey flew.
@@ -100,8 +100,8 @@ impl Footprints {
             {
                 feature.set_field_string(index, &text)?;
             }
-            let base = percentile(&self.cells(&polygons, ground)?, 0.5, 1);
-            let top = percentile(&self.cells(&polygons, roofs)?, ROOF_PERCENTILE, MIN_CELLS);
+            let base = level(self.cells(&polygons, ground)?, 50, 1);
+            let top = level(self.cells(&polygons, roofs)?, ROOF_PERCENTILE, MIN_CELLS);
             let height = top.zip(base).map(|(top, base)| top - base).filter(|height| *height >= MIN_HEIGHT);
             for (index, metres) in (kept.len()..).zip([base, height.and(top), height]) {
                 metres.map_or(Ok(()), |metres| feature.set_field_double(index, round_to(metres, 2)))?;
@@ -175,8 +175,7 @@ fn outline(polygons: &[vector::Polygon], transform: impl Fn(&mut [[f64; 2]])) ->
     polygons.iter().filter_map(polygon).collect()
 }
 
-/// Nearest-rank, of at least `needed` sorted values.
-fn percentile(sorted: &[f64], fraction: f64, needed: usize) -> Option<f64> {
-    let rank = (sorted.len() as f64 * fraction).ceil() as usize;
-    sorted.get(rank.saturating_sub(1)).copied().filter(|_| sorted.len() >= needed)
+/// A percentile of the cells, if there are as many as `needed`.
+fn level(cells: Vec<f64>, percent: usize, needed: usize) -> Option<f64> {
+    (cells.len() >= needed).then(|| crate::survey::percentile(cells, percent))
 }

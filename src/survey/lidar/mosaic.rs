@@ -51,7 +51,7 @@ impl Mosaic {
         Ok(Self { tiles, crs, open: HashMap::new() })
     }
 
-    /// The values, in metres and lowest first, of the cells whose centres are in the outline.
+    /// The values, in metres, of the cells whose centres are in the outline.
     pub(super) fn under(&mut self, outline: &MultiPolygon) -> Result<Vec<f64>, DataError> {
         let mut values = Vec::new();
         let Some(bounds) = outline.bounding_rect() else { return Ok(values) };
@@ -66,7 +66,6 @@ impl Mosaic {
             values.extend(tile.under(&raster, outline).map_err(unreadable)?);
             self.open.insert(index, raster);
         }
-        values.sort_by(f64::total_cmp);
         Ok(values)
     }
 }
