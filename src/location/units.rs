@@ -1,6 +1,6 @@
 //! Quantities that allow only meaningful arithmetic (REQ-003 §2.3).
 
-use std::ops::{Add, Sub};
+use std::ops::Sub;
 
 use serde::{Deserialize, Serialize};
 
@@ -52,14 +52,6 @@ impl Sub<Elevation> for Altitude {
 
     fn sub(self, ground: Elevation) -> Height {
         Height(self.0 - ground.0)
-    }
-}
-
-impl Add<Height> for Elevation {
-    type Output = Altitude;
-
-    fn add(self, height: Height) -> Altitude {
-        Altitude(self.0 + height.0)
     }
 }
 
