@@ -149,7 +149,7 @@ impl<'a> Fields<'a> {
             fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
         }
         fix.method = self.text(Field::Method).map(|method| method.trim().to_owned());
-        if fix.method.as_ref().is_some_and(|method| method.eq_ignore_ascii_case("cell")) {
+        if fix.method.as_deref().is_some_and(Provenance::is_tower_method) {
             fix.provenance = Provenance::Tower;
         }
         fix.warnings.extend(self.unknown_names.iter().take(32).find_map(|name| self.misspelling(name)));

@@ -154,6 +154,15 @@ pub enum Provenance {
     Wireline,
 }
 
+impl Provenance {
+    const TOWER_METHOD: &str = "Cell";
+
+    /// Whether a method token says that the position is a tower's.
+    pub fn is_tower_method(method: &str) -> bool {
+        method.eq_ignore_ascii_case(Self::TOWER_METHOD)
+    }
+}
+
 /// What legacy formats say about a call, carried from one format to another.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct CallDetails {
@@ -194,6 +203,15 @@ impl Fix {
             call: CallDetails::default(),
             warnings: Vec::new(),
             original,
+        }
+    }
+
+    /// The method to write out. A tower's position is always marked as one.
+    pub(crate) fn method_token(&self) -> Option<&str> {
+        if self.provenance == Provenance::Tower {
+            Some(Provenance::TOWER_METHOD)
+        } else {
+            self.method.as_deref()
         }
     }
 

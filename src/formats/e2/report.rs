@@ -77,7 +77,7 @@ impl Report {
 
     /// What an MPC would say of a fix, at the fix's own confidence.
     pub fn of(fix: &Fix, wire: &Wire, records: &RecordsConfig) -> Self {
-        let method = if fix.provenance == Provenance::Tower { Some("Cell") } else { fix.method.as_deref() };
+        let method = fix.method_token();
         let octets = |geodetic| position::write(Some(geodetic), &records.shapes, &mut Vec::new());
         Self {
             position: fix.geodetic.as_ref().map(octets),
@@ -102,7 +102,7 @@ impl Report {
             ali::tagged::read(self.description.as_deref().unwrap_or_default(), self.original(), records);
         let error = decoded.map(|decoded| fix.geodetic = decoded.and_then(|decoded| decoded.geodetic)).err();
         let method = self.source.and_then(|source| wire.method(source));
-        if method.is_some_and(|method| method.eq_ignore_ascii_case("Cell")) {
+        if method.is_some_and(Provenance::is_tower_method) {
             (fix.provenance, fix.method) = (Provenance::Tower, None);
             fix.call.class_of_service = Some("WPH1".into());
         }

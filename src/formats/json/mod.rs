@@ -87,7 +87,7 @@ fn replayed(original: &str, options: &Options) -> Result<Fix, DecodeError> {
 fn restore_report(fix: &mut Fix, method: Option<&str>, civic: Option<&str>) {
     fix.method = method.filter(|method| !method.is_empty()).map(str::to_owned);
     fix.provenance = match method {
-        Some(method) if method.eq_ignore_ascii_case("Cell") => Provenance::Tower,
+        Some(method) if Provenance::is_tower_method(method) => Provenance::Tower,
         Some("Manual") => Provenance::Wireline,
         _ => Provenance::Caller,
     };

@@ -6,7 +6,7 @@ use super::markup::{self, Markup};
 use super::policy::Policy;
 use super::write::{self, Holder, Kind, Wanted};
 use super::{civic, namespace};
-use crate::location::{Answer, Fix, Original, Provenance};
+use crate::location::{Answer, Fix, Original};
 
 pub fn bare(fix: &Fix, answer: &Answer) -> Vec<u8> {
     let mut out = Markup::document();
@@ -26,7 +26,7 @@ fn tuples(out: &mut Markup, fix: &Fix, answer: &Answer, wanted: Wanted) {
     let policy = Policy::dated(fix.time);
     let holder = Holder { kind: Kind::Tuple, namespace: None, id: "zgate", policy: &policy };
     // Whatever else it is called, the next reader must know a tower's position for one.
-    let method = if fix.provenance == Provenance::Tower { Some("Cell") } else { fix.method.as_deref() };
+    let method = fix.method_token();
     let address = fix.civic.as_ref().filter(|_| wanted.civic);
     let location = |out: &mut Markup| match address {
         _ if wanted.geodetic => write::location(out, fix, answer, address),

@@ -42,7 +42,7 @@ pub fn read(part: &Part, original: &Original) -> Result<(Fix, Slot), DecodeError
     let mut fix = Fix::new(None, original.clone());
     fix.civic = source.civic.clone().or_else(|| peers().find_map(|location| location.civic.clone()));
     fix.method = source.geopriv.child_text("method").map(Cow::into_owned);
-    if fix.method.as_ref().is_some_and(|method| method.eq_ignore_ascii_case("Cell")) {
+    if fix.method.as_deref().is_some_and(Provenance::is_tower_method) {
         fix.provenance = Provenance::Tower;
     }
     fix.time = policy.timestamp.as_ref().and_then(|time| time.parse().ok());
