@@ -5,7 +5,7 @@ const NICENESS: i32 = 10;
 
 /// The most cores that one kind of long work may take, so that a call always finds one free.
 pub fn spare_cores() -> usize {
-    (std::thread::available_parallelism().map_or(1, usize::from) / 2).clamp(1, 32)
+    (super::workers::count() / 2).clamp(1, 32)
 }
 
 /// Runs `work`, and all that it does in parallel, on this many new threads.

@@ -11,6 +11,7 @@ use tokio_util::task::TaskTracker;
 use super::audit::Audit;
 use super::metrics::Metrics;
 use super::reload::Reloader;
+use super::workers::Workers;
 use super::{Link, StartError};
 use crate::config::Config;
 use crate::gis::{Finding, Severity};
@@ -39,6 +40,7 @@ pub struct Gateway {
     pub(super) proxy_readers: Arc<Semaphore>,
     pub(super) api_readers: Arc<Semaphore>,
     pub(super) bulk: super::api::Bulk,
+    pub(super) workers: Workers,
     pub(super) tasks: TaskTracker,
     pub(super) stop: CancellationToken,
     draining: AtomicBool,
@@ -59,6 +61,8 @@ impl Gateway {
             proxy_readers: Arc::new(Semaphore::new(PROXY_READERS)),
             api_readers: Arc::new(Semaphore::new(API_READERS)),
             bulk: super::api::Bulk::default(),
+            workers: Workers::start()
+                .map_err(|error| StartError(format!("cannot start threads: {error}")))?,
             tasks: TaskTracker::new(),
             stop: CancellationToken::new(),
             draining: AtomicBool::new(false),

@@ -13,7 +13,7 @@ use tokio::time::{sleep, timeout};
 
 use super::log::Log;
 use super::reload::Reloader;
-use super::{Gateway, StartError, api, held, legacy, plan};
+use super::{Gateway, StartError, api, held, legacy, plan, workers};
 use crate::config::Config;
 
 /// How long work in hand may take once the listeners have closed.
@@ -32,7 +32,7 @@ pub fn serve(config: Config, listen: Option<SocketAddr>) -> Result<(), StartErro
         tracing::warn!(%error, "cannot raise the limit on open files");
     }
     let gateway = Gateway::new(config, reloader)?;
-    let runtime = tokio::runtime::Runtime::new().map_err(cannot_start)?;
+    let runtime = workers::runtime().map_err(cannot_start)?;
     let result = runtime.block_on(run(&gateway));
     // A read from a hung source must not keep the process alive.
     runtime.shutdown_background();
@@ -46,12 +46,15 @@ pub fn serve(config: Config, listen: Option<SocketAddr>) -> Result<(), StartErro
 async fn run(gateway: &Arc<Gateway>) -> Result<(), StartError> {
     let mut stop = StopSignals::new().map_err(cannot_start)?;
     let hangups = signal(SignalKind::hangup()).map_err(cannot_start)?;
+    // Unheard, it ends a process whose audit log has reached the limit on a file's size.
+    let _file_too_large =
+        signal(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw())).map_err(cannot_start)?;
     tokio::select! {
         started = start(gateway) => started?,
         () = stop.next() => return Ok(()),
     }
     tokio::spawn(reload_on(hangups, Arc::clone(gateway)));
-    tokio::spawn(feed_watchdog());
+    tokio::spawn(feed_watchdog(Arc::clone(gateway)));
     notify(&[NotifyState::Ready]);
     tracing::info!(version = env!("CARGO_PKG_VERSION"), "ready");
 
@@ -133,10 +136,11 @@ async fn reload_on(mut hangups: Signal, gateway: Arc<Gateway>) {
     }
 }
 
-/// Runs on the threads that carry calls, so that systemd restarts a process that cannot.
-async fn feed_watchdog() {
+/// Waits for every thread that carries calls, so that systemd restarts a process in which one cannot.
+async fn feed_watchdog(gateway: Arc<Gateway>) {
     let Some(period) = sd_notify::watchdog_enabled() else { return };
     loop {
+        gateway.workers.roll_call().await;
         notify(&[NotifyState::Watchdog]);
         sleep(period / 3).await;
     }

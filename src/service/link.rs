@@ -5,12 +5,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use arc_swap::ArcSwap;
+use axum::body::Body;
+use hyper::Request;
+use hyper_util::client::legacy::ResponseFuture;
 use prometheus::IntGauge;
 use tokio::sync::Semaphore;
 
 use super::metrics::FeedMetrics;
 use super::net::{ClientTls, HttpClient, ServerTls};
-use super::{AccessConfig, Gateway, Pass, StartError, TlsConfig, UpstreamTlsConfig, api};
+use super::{AccessConfig, Gateway, Pass, StartError, TlsConfig, UpstreamTlsConfig, api, workers};
 use crate::config::Config;
 use crate::location::Feed;
 
@@ -57,7 +60,8 @@ pub(super) struct Settings {
     pub access: AccessConfig,
     pub server_tls: Option<ServerTls>,
     pub client_tls: Option<ClientTls>,
-    pub http_client: HttpClient,
+    /// One for each worker.
+    pub http_clients: Vec<HttpClient>,
 }
 
 impl Settings {
@@ -77,7 +81,9 @@ impl Settings {
             idle: Duration::from_millis(config.service.idle_ms.into()),
             access: spec.access.clone(),
             server_tls: server_tls.transpose().map_err(|message| spec.error(message))?,
-            http_client: super::net::http_client(client_tls.as_ref())
+            http_clients: (0..workers::count())
+                .map(|_| super::net::http_client(client_tls.as_ref()))
+                .collect::<Result<_, _>>()
                 .map_err(|message| spec.error(message))?,
             client_tls,
         })
@@ -124,12 +130,12 @@ impl Link {
         self.settings.load().feed.clone()
     }
 
-    /// A client with pooled connections. Ask for it at each request, so that it follows reloads.
-    pub fn http_client(&self) -> HttpClient {
-        self.settings.load().http_client.clone()
+    /// Sends a request upstream, on a connection from this worker's pool.
+    pub fn request(&self, request: Request<Body>) -> ResponseFuture {
+        self.settings.load().http_clients[workers::current()].request(request)
     }
 
-    /// Spawns a task that a stopping process gives time to finish.
+    /// Spawns a task, on this thread, that a stopping process gives time to finish.
     pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
         self.gateway.tasks.spawn(task);
     }

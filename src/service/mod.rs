@@ -18,6 +18,7 @@ mod plan;
 mod reload;
 mod spool;
 mod vet;
+mod workers;
 
 pub use config::{AuditConfig, HttpConfig, LogConfig, ServiceConfig};
 pub use enrich::Pass;

@@ -79,10 +79,10 @@ impl Proxy {
         head: Parts,
         content: Result<Bytes, Body>,
     ) -> Result<Response<Incoming>, ClientError> {
-        let client = self.enricher.link.http_client();
+        let link = &self.enricher.link;
         let body = match content {
             Ok(bytes) if matches!(head.method, Method::GET | Method::POST) => {
-                match client.request(Request::from_parts(head.clone(), bytes.clone().into())).await {
+                match link.request(Request::from_parts(head.clone(), bytes.clone().into())).await {
                     Err(error) if !error.is_connect() => bytes.into(),
                     done => return done,
                 }
@@ -90,7 +90,7 @@ impl Proxy {
             Ok(bytes) => bytes.into(),
             Err(stream) => stream,
         };
-        client.request(Request::from_parts(head, body)).await
+        link.request(Request::from_parts(head, body)).await
     }
 
     async fn answer(&self, response: Response<Incoming>, wanted: Result<Wanted, Pass>) -> Response<Body> {

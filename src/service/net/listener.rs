@@ -82,9 +82,7 @@ impl Listener {
                 match accepted {
                     Ok((stream, peer)) => door.open(stream, peer.ip(), Arc::clone(&handle)),
                     Err(error) => {
-                        if door.may_log() {
-                            tracing::error!(feed = door.link.name(), %error, "cannot accept a connection");
-                        }
+                        door.cannot_accept(&error);
                         sleep(ACCEPT_PAUSE).await;
                     }
                 }
@@ -117,8 +115,14 @@ impl Door {
         let Some(seat) = self.seats.take(access.max_connections.get()).map(Arc::new) else {
             return self.refuse(Refusal::Full, peer, None);
         };
-        let door = Arc::clone(self);
-        self.link.spawn(async move {
+        let (door, gateway) = (Arc::clone(self), &self.link.gateway);
+        // A socket belongs to one runtime at a time.
+        let stream = stream.into_std();
+        let connection = async move {
+            let stream = match stream.and_then(TcpStream::from_std) {
+                Ok(stream) => stream,
+                Err(error) => return door.cannot_accept(&error),
+            };
             let converse = async {
                 // Boxed, so that a connection does not carry the handshake's state for life.
                 if let Some((stream, client)) = Box::pin(door.admit(stream, peer)).await {
@@ -131,7 +135,8 @@ impl Door {
                 () = converse => {}
                 () = seat.evicted() => door.refuse(Refusal::Evicted, peer, None),
             }
-        });
+        };
+        gateway.tasks.spawn_on(connection, gateway.workers.least_busy());
     }
 
     async fn admit(&self, mut stream: TcpStream, peer: IpAddr) -> Option<(Stream, IpAddr)> {
@@ -167,6 +172,12 @@ impl Door {
         if self.may_log() {
             let error = error.map(|error| error.to_string());
             tracing::warn!(feed = self.link.name(), %peer, reason = refusal.name(), error, "connection refused");
+        }
+    }
+
+    fn cannot_accept(&self, error: &io::Error) {
+        if self.may_log() {
+            tracing::error!(feed = self.link.name(), %error, "cannot accept a connection");
         }
     }
 
