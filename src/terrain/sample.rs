@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::store::Key;
 use super::tile::Tile;
 use super::{Access, NoGround, Terrain};
 use crate::gis::Freshness;
+use crate::gis::raster::Window;
 use crate::location::LatLon;
 
 /// A corner that weighs less than this may be a void: the point is on the other cells' centres.
@@ -29,11 +29,28 @@ pub enum Reading {
     Void,
 }
 
+/// A block of the tile with this rank.
+struct Met {
+    rank: usize,
+    window: Window,
+    /// By rows; none if it cannot be read.
+    cells: Option<Arc<[f32]>>,
+}
+
+impl Met {
+    /// A cell's column and row in this block.
+    fn place_of(&self, cell: [usize; 2]) -> Option<[usize; 2]> {
+        let Window { first, size } = self.window;
+        let place = [cell[0].wrapping_sub(first[0]), cell[1].wrapping_sub(first[1])];
+        (place[0] < size[0] && place[1] < size[1]).then_some(place)
+    }
+}
+
 /// The lookups of one call. It keeps the blocks that it has met, to spare the shared cache.
 pub struct Sampler<'a> {
     terrain: &'a Terrain,
     access: Access,
-    met: Vec<(Key, Option<Arc<[f32]>>)>,
+    met: Vec<Met>,
     /// A stale source that was passed over.
     pub omitted: Option<Freshness>,
 }
@@ -76,25 +93,37 @@ impl<'a> Sampler<'a> {
         outcome
     }
 
-    /// Cells that `tile` lacks are taken from those of `near` that share its grid.
+    /// At a pixel that `tile` holds. Cells that it lacks are taken from those of `near` that share its grid.
+    #[inline]
     pub fn interpolate(
         &mut self,
         tile: &Arc<Tile>,
         pixel: [f64; 2],
         near: &[&Arc<Tile>],
     ) -> Result<Reading, NoGround> {
-        let [x, y] = [pixel[0] - 0.5, pixel[1] - 0.5];
-        let (left, top) = (x.floor(), y.floor());
-        let (east, south) = (x - left, y - top);
+        // The sum is positive, so the cast rounds down, for far less than `floor` costs.
+        let first = pixel.map(|pixel| (pixel + 0.5) as i64 - 1);
+        let [east, south] = [0, 1].map(|axis| pixel[axis] - 0.5 - first[axis] as f64);
         let weights =
             [(1.0 - east) * (1.0 - south), east * (1.0 - south), (1.0 - east) * south, east * south];
-        let first = [left as i64, top as i64];
         if let Some(cells) = self.square(tile, first)? {
             let metres: f64 = cells.iter().zip(weights).map(|(cell, weight)| f64::from(*cell) * weight).sum();
             if !metres.is_nan() {
                 return Ok(Reading::Whole(metres));
             }
         }
+        self.cell_by_cell(tile, first, weights, near)
+    }
+
+    /// Across the edge of a block or a tile, or beside a void.
+    #[cold]
+    fn cell_by_cell(
+        &mut self,
+        tile: &Arc<Tile>,
+        first: [i64; 2],
+        weights: [f64; 4],
+        near: &[&Arc<Tile>],
+    ) -> Result<Reading, NoGround> {
         let (mut sum, mut found, mut is_rim) = (0.0, 0.0, false);
         for (corner, weight) in (0..4).zip(weights).filter(|(_, weight)| *weight > NEGLIGIBLE) {
             match self.merged_cell(tile, [first[0] + corner % 2, first[1] + corner / 2], near)? {
@@ -111,17 +140,13 @@ impl<'a> Sampler<'a> {
     }
 
     /// The usual case: four cells from `first` that all lie in one block.
+    #[inline]
     fn square(&mut self, tile: &Arc<Tile>, first: [i64; 2]) -> Result<Option<[f32; 4]>, NoGround> {
-        let Some((block, [column, row], [width, height])) = locate(tile, first) else {
-            return Ok(None);
-        };
-        if column + 1 >= width || row + 1 >= height {
-            return Ok(None);
-        }
+        let Some((block, [column, row])) = self.locate(tile, first)? else { return Ok(None) };
+        let [width, height] = block.window.size;
+        let cells = block.cells.as_ref().filter(|_| column + 1 < width && row + 1 < height);
         let index = row * width + column;
-        let cells = self.block(tile, block)?;
-        Ok(cells
-            .map(|cells| [cells[index], cells[index + 1], cells[index + width], cells[index + width + 1]]))
+        Ok(cells.map(|cells| [index, index + 1, index + width, index + width + 1].map(|index| cells[index])))
     }
 
     /// A cell as one merged raster would have it: NaN for a void, and none outside every tile.
@@ -145,32 +170,33 @@ impl<'a> Sampler<'a> {
     }
 
     fn cell(&mut self, tile: &Arc<Tile>, cell: [i64; 2]) -> Result<Option<f32>, NoGround> {
-        let Some((block, [column, row], [width, _])) = locate(tile, cell) else {
+        Ok(self.locate(tile, cell)?.map(|(block, [column, row])| {
+            block.cells.as_ref().map_or(f32::NAN, |cells| cells[row * block.window.size[0] + column])
+        }))
+    }
+
+    /// A cell's block and its place in that, if the tile has the cell.
+    #[inline]
+    fn locate(&mut self, tile: &Arc<Tile>, cell: [i64; 2]) -> Result<Option<(&Met, [usize; 2])>, NoGround> {
+        // A negative index wraps round to past the end.
+        let cell = cell.map(|index| index as usize);
+        if cell[0] >= tile.lattice.size[0] || cell[1] >= tile.lattice.size[1] {
             return Ok(None);
-        };
-        Ok(Some(self.block(tile, block)?.map_or(f32::NAN, |cells| cells[row * width + column])))
-    }
-
-    /// A block's cells, or none if it cannot be read.
-    fn block(&mut self, tile: &Arc<Tile>, block: [usize; 2]) -> Result<Option<&[f32]>, NoGround> {
-        let key = (tile.rank, block);
-        let index = match self.met.iter().rposition(|(met, _)| *met == key) {
+        }
+        let holds = |met: &Met| met.rank == tile.rank && met.place_of(cell).is_some();
+        let index = match self.met.iter().rposition(holds) {
             Some(index) => index,
-            None => {
-                self.met.push((key, self.terrain.block(tile, block, self.access)?));
-                self.met.len() - 1
-            }
+            None => self.meet(tile, cell)?,
         };
-        Ok(self.met[index].1.as_deref())
+        let block = &self.met[index];
+        Ok(block.place_of(cell).map(|place| (block, place)))
     }
-}
 
-/// A cell's block, its place in the block and the block's size, if the tile has that cell.
-fn locate(tile: &Tile, cell: [i64; 2]) -> Option<([usize; 2], [usize; 2], [usize; 2])> {
-    let [columns, rows] = tile.lattice.size;
-    let column = usize::try_from(cell[0]).ok().filter(|column| *column < columns)?;
-    let row = usize::try_from(cell[1]).ok().filter(|row| *row < rows)?;
-    let [width, height] = tile.block_shape;
-    let block = [column / width, row / height];
-    Some((block, [column % width, row % height], tile.window(block).size))
+    #[cold]
+    fn meet(&mut self, tile: &Arc<Tile>, cell: [usize; 2]) -> Result<usize, NoGround> {
+        let block = [0, 1].map(|axis| cell[axis] / tile.block_shape[axis]);
+        let cells = self.terrain.block(tile, block, self.access)?;
+        self.met.push(Met { rank: tile.rank, window: tile.window(block), cells });
+        Ok(self.met.len() - 1)
+    }
 }

@@ -82,7 +82,6 @@ fn error_axes(position: &Position) -> Option<[[f64; 2]; 2]> {
 
 /// The ground round the fix, less the ground under it.
 struct Around {
-    /// In ascending order.
     rises: Vec<f64>,
     steep_places: usize,
 }
@@ -115,12 +114,16 @@ impl Around {
             around.steep_places += usize::from(is_steep);
             around.rises.push(rise);
         }
-        around.rises.sort_unstable_by(f64::total_cmp);
         Ok(around)
     }
 
     /// Whether the ground falls into two levels with little between, or is very steep.
-    fn has_cliff(&self) -> bool {
+    fn has_cliff(&mut self) -> bool {
+        // Most ground is too level to be worth sorting.
+        if self.rises.iter().all(|rise| rise.abs() <= STOREY / 2.0) {
+            return false;
+        }
+        self.rises.sort_unstable_by(f64::total_cmp);
         let kept =
             self.rises.get(MINORITY - 1..(self.rises.len() + 1).saturating_sub(MINORITY)).unwrap_or_default();
         let range = kept.last().zip(kept.first()).map_or(0.0, |(high, low)| high - low);
