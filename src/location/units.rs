@@ -58,10 +58,10 @@ impl Sub<Elevation> for Altitude {
 /// The unit of lengths in a data file or a feed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]
 pub enum LengthUnit {
-    #[serde(rename = "m")]
+    #[serde(rename = "m", alias = "metres", alias = "meters")]
     #[value(name = "m")]
     Metre,
-    #[serde(rename = "ft")]
+    #[serde(rename = "ft", alias = "feet")]
     #[value(name = "ft")]
     Foot,
     #[serde(rename = "us-ft")]
