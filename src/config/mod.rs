@@ -100,9 +100,11 @@ impl Config {
     /// Loads the data. This reads files, and can take seconds.
     pub fn open_site(&self) -> Result<Site, DataError> {
         let geodesy = Arc::new(Geodesy::open(&self.geodesy, &self.base)?);
-        let terrain = Terrain::open(&self.terrain, &self.cache, &geodesy, &self.base)?;
-        let structures = Structures::open(&self.structure_sources(), &geodesy)?;
-        Ok(Site::new(geodesy, terrain, structures))
+        let (structures, terrain) = rayon::join(
+            || Structures::open(&self.structure_sources(), &geodesy),
+            || Terrain::open(&self.terrain, &self.cache, &geodesy, &self.base),
+        );
+        Ok(Site::new(geodesy, terrain?, structures?))
     }
 
     pub fn structure_sources(&self) -> Sources<'_> {

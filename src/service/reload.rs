@@ -84,7 +84,7 @@ impl Gateway {
 
     fn reload_and_report(&self) -> Result<(), StartError> {
         let _loading = lock(&self.reloader.loading);
-        let result = self.swap_all();
+        let result = background::run(background::spare_cores(), || self.swap_all());
         self.metrics.reload_failed.set(result.is_err().into());
         self.metrics.reloads.with_label_values(&[if result.is_ok() { "ok" } else { "failed" }]).inc();
         match &result {
@@ -102,8 +102,7 @@ impl Gateway {
         plan::check(&config)?;
         let parts: Vec<_> =
             lock(&self.reloader.parts).iter().map(|part| part(&config)).collect::<Result<_, _>>()?;
-        let old = self.snapshot().site.clone();
-        let site = background::run(background::spare_cores(), || open_in_place_of(old, &config))?;
+        let site = open_in_place_of(self.snapshot().site.clone(), &config)?;
 
         let swapping = lock(&self.reloader.swapping);
         // Read again, since a certificate may have been renewed while the data loaded.
@@ -152,6 +151,7 @@ fn open_in_place_of(old: Option<Arc<Site>>, config: &Config) -> Result<Site, Sta
     if let Some(old) = old {
         vet::terrain(&old.terrain, &site.terrain)?;
         site.terrain.warm_like(&old.terrain);
+        site.structures.warm_like(&old.structures, &site.terrain);
     }
     Ok(site)
 }

@@ -31,6 +31,7 @@ pub use storeys::{Ladder, MOST_BASEMENTS, Storeys, USUAL_STOREY, basement_slab};
 use crate::geodesy::Geodesy;
 use crate::gis::{DataError, Finding, Freshness};
 use crate::location::{LatLon, Plane};
+use crate::terrain::{Access, Terrain};
 
 /// One section of the config, as loaded.
 #[derive(Clone)]
@@ -159,6 +160,24 @@ impl Structures {
         corners: [[f64; 2]; 2],
     ) -> impl Iterator<Item = &Part> + use<'_> {
         self.index.within(plane, corners).map(|part| &self.store.parts[part])
+    }
+
+    /// The same with each building's parts together, or `None` if there are more than `most`.
+    pub fn parts_in_order_within(
+        &self,
+        plane: &Plane,
+        corners: [[f64; 2]; 2],
+        most: usize,
+    ) -> Option<impl ExactSizeIterator<Item = &Part> + use<'_>> {
+        Some(self.index.in_order_within(plane, corners, most)?.map(|part| &self.store.parts[part]))
+    }
+
+    /// Finds the ground under the buildings that calls have used in `old`, so that a reload slows none.
+    pub fn warm_like(&self, old: &Self, terrain: &Terrain) {
+        let used = old.store.owners().filter(|owner| old.store.records[*owner].footing.get().is_some());
+        for owner in used.filter_map(|owner| self.store.find(&self.by_id, old.store.id(owner))) {
+            let _ = Footing::of(owner, &self.store, terrain, Access::CacheOnly);
+        }
     }
 
     pub fn owner(&self, part: &Part) -> Building<'_> {

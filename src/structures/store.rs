@@ -185,7 +185,12 @@ impl Store {
         self.parts.push(Part { patch, storeys, owner: owner as u32, next });
     }
 
-    /// The indices of a record's parts.
+    /// The records that are in use.
+    pub fn owners(&self) -> impl Iterator<Item = usize> {
+        (0..self.records.len()).filter(|owner| self.records[*owner].kind != Kind::Retired)
+    }
+
+    /// The indices of a record's parts, the last added first.
     pub fn parts_of(&self, owner: usize) -> impl Iterator<Item = usize> + Clone {
         std::iter::successors(self.records[owner].first_part.get(), |part| self.parts[*part].next.get())
     }

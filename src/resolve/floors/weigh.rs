@@ -70,17 +70,13 @@ impl<'a> Scales<'a> {
     /// `None` if too many buildings are in reach. Fails only with [`NoGround::Cold`].
     pub fn weigh(&self) -> Result<Option<Weights<'a>>, NoGround> {
         let store = self.structures.store();
-        let nearby = self.structures.parts_within(&self.across.plane, self.across.search_box());
-        let mut parts: Vec<(&Part, f32)> = Vec::with_capacity(64);
-        parts.extend(nearby.take(MOST_PARTS + 1).map(|part| (part, 0.0)));
-        if parts.len() > MOST_PARTS {
+        let (plane, corners) = (&self.across.plane, self.across.search_box());
+        let Some(nearby) = self.structures.parts_in_order_within(plane, corners, MOST_PARTS) else {
             return Ok(None);
-        }
-        parts.retain_mut(|(part, mass)| {
-            *mass = self.across.mass(&part.patch, store.outline(&part.patch));
-            *mass > NEGLIGIBLE_MASS
-        });
-        parts.sort_unstable_by_key(|(part, _)| (part.owner, part.next.get()));
+        };
+        let mut parts: Vec<(&Part, f32)> = Vec::with_capacity(nearby.len());
+        let weighed = nearby.map(|part| (part, self.across.mass(&part.patch, store.outline(&part.patch))));
+        parts.extend(weighed.filter(|(_, mass)| *mass > NEGLIGIBLE_MASS));
 
         let ground_variance = (self.ground.uncertainty / Z90).powi(2) as f32;
         let on_ground = self.structures.open_ground_weight()

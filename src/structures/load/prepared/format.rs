@@ -1,8 +1,8 @@
-//! The prepared index's bytes: a mark with the format's version, the key, and then each array as
-//! frames. A frame is its length, its CRC-32 and some items in postcard's encoding; an empty frame
-//! ends an array.
+//! The prepared index's bytes: a mark with the format's version, the key, and then the arrays.
+//! An array is a frame with its count, then frames of its items. A frame is its length, its CRC-32
+//! and values in postcard's encoding. The tree is not stored, since packing it again is as quick.
 
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Take, Write};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -11,21 +11,20 @@ use super::soundness;
 use crate::gis::{Finding, Severity};
 use crate::location::{Civic, Element};
 use crate::structures::Source;
-use crate::structures::index::{Entry, Index};
+use crate::structures::index::Index;
 use crate::structures::load::{Contents, Fault};
 use crate::structures::store::Store;
 
 /// Raise the number with any change to a stored type, or to what an importer makes of its file.
-const MARK: &[u8; 16] = b"zgate index 001\n";
+const MARK: &[u8; 16] = b"zgate index 002\n";
 const FRAME_BYTES: usize = 1 << 20;
 
 type StoredFinding = (String, String, String, String, Option<[f64; 2]>);
 type StoredSource = (usize, Option<[f64; 4]>, f32);
 
 pub fn write(mut output: impl Write, key: &[u8; 32], contents: &Contents) -> io::Result<()> {
-    let (output, Contents { store, index, by_id, sources, findings }) = (&mut output, contents);
+    let (output, Contents { store, by_id, sources, findings, .. }) = (&mut output, contents);
     output.write_all(&[&MARK[..], key].concat())?;
-    write_array(output, index.entries())?;
     write_array(output, &store.records)?;
     write_array(output, &store.parts)?;
     write_array(output, &store.points)?;
@@ -43,29 +42,13 @@ pub fn write(mut output: impl Write, key: &[u8; 32], contents: &Contents) -> io:
     output.flush()
 }
 
-pub fn read(mut input: impl Read, key: &[u8; 32], mut sources: Vec<Source>) -> io::Result<Contents> {
+/// `input` is limited to its length, so that a damaged number can ask for no more memory than that implies.
+pub fn read(mut input: Take<impl Read>, key: &[u8; 32], mut sources: Vec<Source>) -> io::Result<Contents> {
     let (input, mut head) = (&mut input, [0; MARK.len() + 32]);
     input.read_exact(&mut head)?;
     if head[..] != [&MARK[..], key].concat() {
         return Err(io::Error::other("the sources, their settings or zgate have changed since it was made"));
     }
-    let entries: Vec<Entry> = read_array(input)?;
-    let parts_needed = soundness::parts_needed(&entries).ok_or_else(damaged)?;
-    // Building the tree takes about as long as reading all the rest.
-    let (index, rest) = std::thread::scope(|scope| {
-        let index = scope.spawn(|| Index::of_entries(entries));
-        let rest = read_rest(input, &mut sources, parts_needed);
-        (index.join(), rest)
-    });
-    let (store, by_id, findings) = rest?;
-    Ok(Contents { store, index: index.map_err(|_| damaged())?, by_id, sources, findings })
-}
-
-fn read_rest(
-    input: &mut impl Read,
-    sources: &mut [Source],
-    parts_needed: usize,
-) -> io::Result<(Store, Vec<u32>, Vec<Finding>)> {
     let store = Store {
         records: read_array(input)?,
         parts: read_array(input)?,
@@ -76,7 +59,7 @@ fn read_rest(
         streets: read_array::<Vec<(Element, String)>>(input)?.into_iter().map(Civic::from_iter).collect(),
         subaddresses: read_array(input)?,
     };
-    let by_id = read_array(input)?;
+    let by_id: Vec<u32> = read_array(input)?;
     for (source, stored) in sources.iter_mut().zip(read_array::<StoredSource>(input)?) {
         (source.features, source.bounds, source.datum_sigma) = stored;
     }
@@ -91,47 +74,45 @@ fn read_rest(
         })
     };
     let findings = read_array(input)?.into_iter().map(finding).collect::<Option<_>>().ok_or_else(damaged)?;
-    let is_sound = parts_needed <= store.parts.len() && soundness::holds(&store, &by_id, sources.len());
-    if is_sound { Ok((store, by_id, findings)) } else { Err(damaged()) }
+    if !soundness::holds(&store, &by_id, sources.len()) {
+        return Err(damaged());
+    }
+    Ok(Contents { index: Index::new(&store), store, by_id, sources, findings })
 }
 
-fn write_array<T: Serialize>(output: &mut impl Write, items: impl IntoIterator<Item = T>) -> io::Result<()> {
-    let mut write_frame = |frame: &[u8]| {
-        output.write_all(&u32::try_from(frame.len()).map_err(io::Error::other)?.to_le_bytes())?;
-        output.write_all(&crc32fast::hash(frame).to_le_bytes())?;
-        output.write_all(frame)
-    };
+fn write_array<T: Serialize>(
+    output: &mut impl Write,
+    items: impl IntoIterator<Item = T, IntoIter: ExactSizeIterator>,
+) -> io::Result<()> {
+    let items = items.into_iter();
+    write_frame(output, &(items.len() as u64).to_le_bytes())?;
     let mut frame = Vec::new();
     for item in items {
         if frame.len() >= FRAME_BYTES {
-            write_frame(&frame)?;
+            write_frame(output, &frame)?;
             frame.clear();
         }
         frame = postcard::to_extend(&item, frame).map_err(io::Error::other)?;
     }
-    if !frame.is_empty() {
-        write_frame(&frame)?;
-    }
-    write_frame(&[])
+    if frame.is_empty() { Ok(()) } else { write_frame(output, &frame) }
 }
 
-fn read_array<T: DeserializeOwned>(input: &mut impl Read) -> io::Result<Vec<T>> {
+fn write_frame(output: &mut impl Write, frame: &[u8]) -> io::Result<()> {
+    output.write_all(&u32::try_from(frame.len()).map_err(io::Error::other)?.to_le_bytes())?;
+    output.write_all(&crc32fast::hash(frame).to_le_bytes())?;
+    output.write_all(frame)
+}
+
+fn read_array<T: DeserializeOwned>(input: &mut Take<impl Read>) -> io::Result<Vec<T>> {
     let (mut items, mut frame) = (Vec::new(), Vec::new());
-    loop {
-        let mut head = [[0; 4]; 2];
-        input.read_exact(head.as_flattened_mut())?;
-        let [length, checksum] = head.map(u32::from_le_bytes);
-        frame.clear();
-        // A damaged length can ask for no more memory than the file has bytes.
-        if input.take(length.into()).read_to_end(&mut frame)? != length as usize
-            || !(cfg!(fuzzing) || crc32fast::hash(&frame) == checksum)
-        {
-            return Err(damaged());
-        }
-        if frame.is_empty() {
-            items.shrink_to_fit();
-            return Ok(items);
-        }
+    read_frame(input, &mut frame)?;
+    let count = u64::from_le_bytes(frame[..].try_into().map_err(|_| damaged())?);
+    // Each item takes a byte at least. Growing into the room would take twice the memory.
+    if count > input.limit() || items.try_reserve_exact(count as usize).is_err() {
+        return Err(damaged());
+    }
+    while items.len() < count as usize {
+        read_frame(input, &mut frame)?;
         let mut rest = &frame[..];
         while !rest.is_empty() {
             let (item, after) = postcard::take_from_bytes(rest).map_err(|_| damaged())?;
@@ -139,6 +120,19 @@ fn read_array<T: DeserializeOwned>(input: &mut impl Read) -> io::Result<Vec<T>> 
             rest = after;
         }
     }
+    if items.len() == count as usize { Ok(items) } else { Err(damaged()) }
+}
+
+fn read_frame(input: &mut Take<impl Read>, frame: &mut Vec<u8>) -> io::Result<()> {
+    let mut head = [[0; 4]; 2];
+    input.read_exact(head.as_flattened_mut())?;
+    let [length, checksum] = head.map(u32::from_le_bytes);
+    if u64::from(length) > input.limit() {
+        return Err(damaged());
+    }
+    frame.resize(length as usize, 0);
+    input.read_exact(frame)?;
+    if cfg!(fuzzing) || crc32fast::hash(frame) == checksum { Ok(()) } else { Err(damaged()) }
 }
 
 fn damaged() -> io::Error {
@@ -157,7 +151,8 @@ impl crate::structures::Structures {
     pub fn from_prepared(bytes: &[u8]) -> io::Result<Self> {
         let floors = crate::structures::FloorsConfig::default();
         let source = Source::new("buildings", String::new(), Default::default(), &floors);
-        read(bytes, &[0; 32], vec![source; 8]).map(|contents| Self::new(contents, &floors, [0; 32]))
+        read(bytes.take(bytes.len() as u64), &[0; 32], vec![source; 8])
+            .map(|contents| Self::new(contents, &floors, [0; 32]))
     }
 }
 

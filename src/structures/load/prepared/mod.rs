@@ -6,7 +6,7 @@ mod format;
 mod soundness;
 
 use std::fs::File;
-use std::io::{self, BufReader, BufWriter};
+use std::io::{self, BufReader, BufWriter, Read};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
@@ -49,8 +49,9 @@ impl Prepared {
 
     /// `sources` are as the config gives them, before any reading.
     pub fn read(&self, sources: Vec<Source>) -> Option<Contents> {
-        let input = BufReader::new(File::open(&self.path).ok()?);
-        format::read(input, &self.key, sources)
+        let file = File::open(&self.path).ok()?;
+        let length = file.metadata().ok()?.len();
+        format::read(BufReader::new(file).take(length), &self.key, sources)
             .inspect_err(|error| tracing::info!("not using {}: {error}", self.path.display()))
             .ok()
     }

@@ -1,22 +1,16 @@
 //! What the rest of zgate takes for granted of a store, checked for one that came from a file.
 
 use crate::structures::detail::Detail;
-use crate::structures::index::Entry;
 use crate::structures::store::{Link, Patch, Span, Store};
 use crate::structures::storeys::{MOST_BASEMENTS, MOST_FLOORS, Storeys};
 
-/// How many parts the entries refer to, if their boxes are on the Earth.
-pub fn parts_needed(entries: &[Entry]) -> Option<usize> {
-    let is_placed = |entry: &Entry| entry.corners.as_flattened().iter().all(|degrees| degrees.abs() < 360.0);
-    entries.iter().try_fold(0, |needed, entry| is_placed(entry).then(|| needed.max(entry.part as usize + 1)))
-}
-
-/// Whether every index is in range, no list of parts loops, and no number is wild.
+/// Whether every index is in range, no list of parts loops or is shared, and no number is wild.
 pub fn holds(store: &Store, by_id: &[u32], sources: usize) -> bool {
     let is_text = |span: Span| store.text.get(span.range()).is_some();
     let is_below = |link: Link, end: usize| link.get().is_none_or(|index| index < end);
     let is_patch = |patch: &Patch| {
-        patch.points.range().end <= store.points.len() && patch.area > 0.0 && is_tame(patch.radius)
+        let first = store.points.get(patch.points.range()).and_then(<[_]>::first);
+        first.is_some_and(|[x, _]| !x.is_nan()) && patch.area > 0.0 && is_tame(patch.radius)
     };
     let is_record = |owner: u32| (owner as usize) < store.records.len();
     let is_source = |source: &u16| usize::from(*source) < sources;
@@ -50,6 +44,7 @@ pub fn holds(store: &Store, by_id: &[u32], sources: usize) -> bool {
     }) && store.points.iter().all(|[x, y]| x.is_nan() || (is_tame(*x) && is_tame(*y)))
         && store.details.iter().all(is_detail)
         && by_id.iter().copied().all(is_record)
+        && store.owners().flat_map(|owner| store.parts_of(owner)).nth(store.parts.len()).is_none()
 }
 
 fn are_tame(storeys: &Storeys) -> bool {
