@@ -13,7 +13,7 @@ use tokio::sync::Semaphore;
 
 use super::metrics::FeedMetrics;
 use super::net::{ClientTls, HttpClient, ServerTls};
-use super::{AccessConfig, Gateway, Pass, StartError, TlsConfig, UpstreamTlsConfig, api, workers};
+use super::{AccessConfig, Gateway, Pass, StartError, TlsConfig, UpstreamTlsConfig, api};
 use crate::config::Config;
 use crate::location::Feed;
 
@@ -60,8 +60,7 @@ pub(super) struct Settings {
     pub access: AccessConfig,
     pub server_tls: Option<ServerTls>,
     pub client_tls: Option<ClientTls>,
-    /// One for each worker.
-    pub http_clients: Vec<HttpClient>,
+    pub http_client: HttpClient,
 }
 
 impl Settings {
@@ -81,10 +80,7 @@ impl Settings {
             idle: Duration::from_millis(config.service.idle_ms.into()),
             access: spec.access.clone(),
             server_tls: server_tls.transpose().map_err(|message| spec.error(message))?,
-            http_clients: (0..workers::count())
-                .map(|_| super::net::http_client(client_tls.as_ref()))
-                .collect::<Result<_, _>>()
-                .map_err(|message| spec.error(message))?,
+            http_client: HttpClient::new(client_tls.as_ref()).map_err(|message| spec.error(message))?,
             client_tls,
         })
     }
@@ -132,7 +128,12 @@ impl Link {
 
     /// Sends a request upstream, on a connection from this worker's pool.
     pub fn request(&self, request: Request<Body>) -> ResponseFuture {
-        self.settings.load().http_clients[workers::current()].request(request)
+        self.settings.load().http_client.request(request)
+    }
+
+    /// The same, on a new connection.
+    pub fn request_afresh(&self, request: Request<Body>) -> ResponseFuture {
+        self.settings.load().http_client.request_afresh(request)
     }
 
     /// Spawns a task, on this thread, that a stopping process gives time to finish.

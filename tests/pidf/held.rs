@@ -82,6 +82,7 @@ fn requests_keep_their_path_and_fields_and_share_connections() {
         (vec![lis.address.to_string().as_str()], vec!["Basic YTpi"])
     );
     assert!(seen.fields("x-hop").is_empty() && seen.fields("accept-encoding").is_empty());
+    assert_eq!(seen.fields("via"), ["1.1 zgate"]);
     assert_eq!(seen.body, REQUEST);
     assert!(lis.connections() < 10, "{} connections", lis.connections());
 }

@@ -1,8 +1,8 @@
 //! The HELD proxy when the enrichment or a peer stalls, dies or garbles.
 
+use std::collections::HashSet;
 use std::io::{Read, Write};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, mpsc};
+use std::sync::{Barrier, Mutex, mpsc};
 
 use super::*;
 use crate::common::server::{Client, free_address};
@@ -103,16 +103,37 @@ fn what_a_dying_server_has_sent_arrives_and_the_client_sees_the_break() {
 }
 
 #[test]
-fn a_request_lost_with_a_pooled_connection_is_sent_again() {
-    let count = AtomicUsize::new(0);
-    let lis = Scripted::start(move |_, stream| {
-        count.fetch_add(1, Ordering::SeqCst) != 1 && stream.write_all(&ok(HELD, held_response())).is_ok()
+fn a_request_lost_with_a_pooled_connection_is_sent_again_on_a_new_one() {
+    let pooled = 3 * std::thread::available_parallelism().unwrap().get();
+    let (all_open, used) = (Barrier::new(pooled), Mutex::new(HashSet::new()));
+    // Like a server that has restarted unseen: each old connection dies when it is next used.
+    let lis = Scripted::start(move |request, stream| {
+        if request.head.contains("/together") {
+            all_open.wait();
+        }
+        let is_new = used.lock().unwrap().insert(stream.peer_addr().unwrap());
+        (is_new || request.head.contains("/together")) && stream.write_all(&ok(HELD, held_response())).is_ok()
     });
     let Some(server) = gateway(&held_link(lis.address)) else { return };
-    for _ in 0..2 {
+    std::thread::scope(|scope| {
+        for _ in 0..pooled {
+            scope.spawn(|| dereference(&server, "/together", REQUEST).expect(200));
+        }
+    });
+    for _ in 0..pooled {
         assert_enriched(held_response(), dereference(&server, "/", REQUEST).body);
     }
-    assert_eq!(lis.received().len(), 3);
+    assert!(lis.received().len() > 2 * pooled, "no request met a dead connection");
+}
+
+#[test]
+fn a_sloppy_header_costs_no_location_and_goes_on_tidied() {
+    let fields = format!("{HELD}Server : a\r\nX-Folded: b\r\n c\r\nno field at all\r\n");
+    let lis = Scripted::start(move |_, stream| stream.write_all(&ok(&fields, held_response())).is_ok());
+    let Some(server) = gateway(&held_link(lis.address)) else { return };
+    let reply = dereference(&server, "/", REQUEST);
+    assert_enriched(held_response(), &reply.body);
+    assert_eq!(["server", "x-folded"].map(|name| reply.header(name)), [Some("a"), Some("b c")]);
 }
 
 #[test]

@@ -6,9 +6,11 @@ mod common;
 mod convert;
 mod held;
 mod held_faults;
+mod held_tls;
 mod page;
 mod peers;
 mod sip;
+mod sip_hook;
 
 use common::server::{Server, portland};
 

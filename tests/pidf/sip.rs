@@ -38,12 +38,16 @@ impl Kamailio {
     }
 
     fn shipped(zgate: SocketAddr, seconds: u32, call_handler: SocketAddr) -> Option<Self> {
+        Self::relay(&project("deploy/kamailio/kamailio.cfg"), zgate, seconds, call_handler)
+    }
+
+    fn relay(config: &Path, zgate: SocketAddr, seconds: u32, call_handler: SocketAddr) -> Option<Self> {
         let defines = [
             format!("ZGATE_CONNECTION=\"zgate=>http://{zgate};timeout={seconds}\""),
             format!("CALL_HANDLER=\"sip:{call_handler};transport=tcp\""),
             "ZGATE_REST=600".into(),
         ];
-        Self::start(&project("deploy/kamailio/kamailio.cfg"), &defines)
+        Self::start(config, &defines)
     }
 
     /// Sends an INVITE, and returns the connection that its replies come on.
@@ -106,6 +110,30 @@ fn a_location_by_value_is_enriched_and_every_other_byte_of_the_body_kept() {
         assert_eq!(invite.fields("geolocation"), ["<cid:+1503@caller.test>"]);
     }
     assert!(centre.call(BY_VALUE, &parts(70_000)).body == parts(70_000));
+}
+
+#[test]
+fn an_earlier_edit_of_the_body_is_kept_when_it_is_applied_as_the_manual_says() {
+    let Some(server) = gateway(SIP_LINK) else { return };
+    let (call_handler, config) = (Scripted::start(|_, _| true), tempfile::NamedTempFile::new().unwrap());
+    let before_record_route = "\tif (is_method(\"INVITE\")) {";
+    let edited = std::fs::read_to_string(project("deploy/kamailio/kamailio.cfg"))
+        .unwrap()
+        .replace(
+            "include_file \"zgate.cfg\"",
+            &format!("loadmodule \"textopsx.so\"\ninclude_file {:?}", project("deploy/kamailio/zgate.cfg")),
+        )
+        .replace(
+            before_record_route,
+            &format!("replace_body(\"v=0\", \"v=7\");\nmsg_apply_changes();\n{before_record_route}"),
+        );
+    std::fs::write(&config, edited).unwrap();
+    let kamailio = Kamailio::relay(config.path(), server.address("sip-1"), 60, call_handler.address);
+    let Some(kamailio) = kamailio else { return };
+    let mut expected = parts(0);
+    let version = expected.windows(3).position(|bytes| bytes == b"v=0").unwrap();
+    expected[version + 2] = b'7';
+    assert_enriched(expected, Centre { kamailio, call_handler }.call(BY_VALUE, &parts(0)).body);
 }
 
 #[test]

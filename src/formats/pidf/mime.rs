@@ -65,13 +65,13 @@ fn is_start_line(line: &[u8]) -> bool {
 
 /// The parts that may hold a location: first those that `Geolocation` names, in its order.
 pub fn location_parts(message: &[u8]) -> Result<Vec<Part<'_>>, DecodeError> {
-    let unmarked = message.strip_prefix(b"\xef\xbb\xbf").unwrap_or(message).trim_ascii_start();
+    let unmarked = without_lead_in(message);
     if text::marked_encoding(unmarked).is_some() {
         return Err(DecodeError::malformed(
             "a SIP message or MIME body cannot be in UTF-16; save it as UTF-8",
         ));
     }
-    let (header, body) = Header::parse(message, message.len() - unmarked.len()..message.len());
+    let (header, body) = top_header(message);
     let mut walk = Walk { message, found: Vec::new(), visited: 0 };
     walk.entity(&header, Part { body: body..message.len(), ..Part::whole(message) }, 0)?;
 
@@ -91,9 +91,24 @@ pub fn location_parts(message: &[u8]) -> Result<Vec<Part<'_>>, DecodeError> {
     Ok(walk.found)
 }
 
+/// Blank lines may come before a SIP message (RFC 3261 §7.5), and a byte-order mark before a saved one.
+fn without_lead_in(message: &[u8]) -> &[u8] {
+    message.strip_prefix(b"\xef\xbb\xbf").unwrap_or(message).trim_ascii_start()
+}
+
+/// The message's own header, and where its body starts.
+fn top_header(message: &[u8]) -> (Header<'_>, usize) {
+    Header::parse(message, message.len() - without_lead_in(message).len()..message.len())
+}
+
+/// The `Content-Length`, and where its digits lie.
+fn stated_length(header: &Header) -> Option<(usize, Range<usize>)> {
+    header.all(&["Content-Length", "l"]).find_map(header::Field::number)
+}
+
 /// The URIs in a SIP message's `Geolocation` fields, in order.
 pub fn geolocation_uris(message: &[u8]) -> Vec<&str> {
-    let (header, _) = Header::parse(message, 0..message.len());
+    let (header, _) = top_header(message);
     geolocation(&header).filter_map(|uri| str::from_utf8(uri).ok()).collect()
 }
 
@@ -101,9 +116,11 @@ fn geolocation<'a>(header: &Header<'a>) -> impl Iterator<Item = &'a [u8]> {
     header.all(&["Geolocation"]).flat_map(|field| header::bracketed(field.value)).take(MAX_PARTS)
 }
 
-/// What follows a SIP message's header.
-pub fn body(message: &[u8]) -> &[u8] {
-    message.get(Header::parse(message, 0..message.len()).1..).unwrap_or_default()
+/// Where a SIP message's body lies. Bytes past its stated length are no part of it (RFC 3261 §18.3).
+pub fn body(message: &[u8]) -> Range<usize> {
+    let (header, start) = top_header(message);
+    let stated_end = stated_length(&header).map_or(usize::MAX, |(length, _)| start.saturating_add(length));
+    start..stated_end.min(message.len())
 }
 
 /// The Content-ID that a `cid:` URI names (RFC 2392). A `+` in it is a plus.
@@ -149,8 +166,7 @@ impl<'a> Walk<'a> {
     /// where nothing but blanks follows it.
     fn note_length(&self, header: &Header, part: &mut Part) -> Result<(), DecodeError> {
         let body = self.message.get(part.body.clone()).unwrap_or_default();
-        let Some((stated, digits)) = header.all(&["Content-Length", "l"]).find_map(header::Field::number)
-        else {
+        let Some((stated, digits)) = stated_length(header) else {
             return Ok(());
         };
         let surplus = body.get(stated..).map(first_line);

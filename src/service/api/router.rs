@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use axum::Router;
+use axum::extract::State;
 use axum::http::{Request, StatusCode};
 use axum::middleware::from_fn_with_state;
 use axum::response::{IntoResponse, Response};
@@ -51,9 +52,20 @@ fn routes(api: &Arc<Api>) -> Router {
         .with_state(Arc::clone(api))
 }
 
+/// Answers every request that is over the limit.
+fn refusal(api: &Arc<Api>) -> Router {
+    let refuse = async |State(api): State<Arc<Api>>| {
+        let limit = api.settings.load().max_requests_per_second;
+        let detail = format!("over the limit of {limit} requests a second; slow down, or send batches");
+        Problem::new(StatusCode::TOO_MANY_REQUESTS, "too-many-requests", detail)
+    };
+    Router::new().fallback(refuse).with_state(Arc::clone(api))
+}
+
 pub struct Front {
     api: Arc<Api>,
     routes: TowerToHyperService<Router>,
+    refusal: TowerToHyperService<Router>,
     rates: Rates,
     /// By the first digit of the status, from 2.
     responses: [IntCounter; 4],
@@ -62,8 +74,11 @@ pub struct Front {
 impl Front {
     pub fn new(api: Arc<Api>, cors: Option<CorsLayer>) -> Self {
         let responses = &api.gateway.metrics.responses;
+        // Without CORS headers, a page could not even read that it was refused.
+        let serve = |router| TowerToHyperService::new(cors.iter().cloned().fold(router, Router::layer));
         Self {
-            routes: TowerToHyperService::new(cors.into_iter().fold(routes(&api), Router::layer)),
+            routes: serve(routes(&api)),
+            refusal: serve(refusal(&api)),
             rates: Rates::new(),
             responses: ["2xx", "3xx", "4xx", "5xx"].map(|class| responses.with_label_values(&[class])),
             api,
@@ -74,24 +89,20 @@ impl Front {
         let limit = self.api.settings.load().max_requests_per_second;
         // A load balancer's checks share its address with all the traffic that it sends.
         let is_check = || matches!(request.uri().path(), "/healthz" | "/readyz");
-        let response = if self.rates.admits(client, limit) || is_check() {
-            self.route(request).await
-        } else {
-            let detail = format!("over the limit of {limit} requests a second; slow down, or send batches");
-            Problem::new(StatusCode::TOO_MANY_REQUESTS, "too-many-requests", detail).into_response()
-        };
+        let is_admitted = self.rates.admits(client, limit) || is_check();
+        let response = route(if is_admitted { &self.routes } else { &self.refusal }, request).await;
         let class = usize::from(response.status().as_u16() / 100).saturating_sub(2);
         self.responses.get(class).inspect(|responses| responses.inc());
         response
     }
+}
 
-    /// A panic costs one request a 500, and not its connection.
-    async fn route(&self, request: Request<Incoming>) -> Response {
-        let mut response = pin!(self.routes.call(request));
-        poll_fn(|context| match catch_unwind(AssertUnwindSafe(|| response.as_mut().poll(context))) {
-            Ok(poll) => poll.map(IntoResponse::into_response),
-            Err(_) => Poll::Ready(Problem::from(Pass::PANIC).into_response()),
-        })
-        .await
-    }
+/// A panic costs one request a 500, and not its connection.
+async fn route(routes: &TowerToHyperService<Router>, request: Request<Incoming>) -> Response {
+    let mut response = pin!(routes.call(request));
+    poll_fn(|context| match catch_unwind(AssertUnwindSafe(|| response.as_mut().poll(context))) {
+        Ok(poll) => poll.map(IntoResponse::into_response),
+        Err(_) => Poll::Ready(Problem::from(Pass::PANIC).into_response()),
+    })
+    .await
 }

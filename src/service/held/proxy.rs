@@ -10,14 +10,17 @@ use hyper::body::Incoming;
 use hyper::header::{self, HeaderMap, HeaderName, HeaderValue};
 use hyper::http::request::Parts;
 use hyper::{Method, Request, Response, StatusCode, Version};
-use hyper_util::client::legacy::Error as ClientError;
+use hyper_util::client::legacy::connect::capture_connection;
+use hyper_util::client::legacy::{Error as ClientError, ResponseFuture};
+use tokio::time::error::Elapsed;
+use tokio::time::timeout;
 
-use super::body::{self, INCOMPLETE};
+use super::body::{self, Arriving, INCOMPLETE};
 use super::enricher::Enricher;
 use super::origin::Origin;
 use crate::formats::pidf::held::{self, ResponseTime};
 use crate::formats::pidf::{MAX_MESSAGE, Wanted};
-use crate::service::{Pass, Upstream};
+use crate::service::{Link, Pass, Upstream};
 
 const ROUTING: Pass = Pass("routing-request");
 const UNKNOWN_REQUEST: Pass = Pass("unknown-request");
@@ -28,6 +31,13 @@ pub const REASONS: [Pass; 5] = [ROUTING, UNKNOWN_REQUEST, UNKNOWN_CONTENT, UPSTR
 const MAX_REQUEST: usize = 64 << 10;
 /// A location for dispatch can take a carrier 30 seconds to work out.
 const PATIENCE: Duration = Duration::from_secs(60);
+/// To connect and agree on TLS. hyper's own time limit ends before the handshake.
+const HANDSHAKE: Duration = Duration::from_secs(10);
+
+enum Failure {
+    Broken(ClientError),
+    Late(Elapsed),
+}
 
 pub struct Proxy {
     enricher: Enricher,
@@ -45,56 +55,76 @@ impl Proxy {
         let Some(uri) = self.origin.rebase(&head.uri).filter(|_| head.method != Method::CONNECT) else {
             return plain(StatusCode::BAD_REQUEST, "Ask for a path on the location server.\n");
         };
+        let via = if head.version == Version::HTTP_10 { "1.0 zgate" } else { "1.1 zgate" };
         (head.uri, head.version) = (uri, Version::HTTP_11);
         remove_hop_by_hop(&mut head.headers);
-        let content = body::hold(content, MAX_REQUEST).await;
+        // A gateway must name itself (RFC 9110 §7.6.3).
+        head.headers.append(header::VIA, HeaderValue::from_static(via));
+        let content = body::hold(Arriving::request(content), MAX_REQUEST).await;
         let wanted =
             content.as_ref().map_err(|(reason, _)| *reason).and_then(|bytes| wanted(&head.method, bytes));
         if wanted.is_ok() && !self.enricher.link.is_shadow() {
             // A compressed response could only be passed on.
             head.headers.remove(header::ACCEPT_ENCODING);
         }
-        match tokio::time::timeout(PATIENCE, self.ask(head, content.map_err(|(_, body)| body))).await {
-            Ok(Ok(response)) => {
+        let asked = timeout(PATIENCE, self.ask(head, content.map_err(|(_, body)| body))).await;
+        match asked.map_err(Failure::Late).flatten() {
+            Ok(response) => {
                 self.upstream.succeeded();
                 self.answer(response, wanted).await
             }
-            Ok(Err(error)) => {
+            Err(Failure::Broken(error)) => {
                 if !is_the_client_s_fault(&error) {
                     self.upstream.failed(root_cause(&error));
                 }
                 plain(StatusCode::BAD_GATEWAY, "The location server cannot be reached.\n")
             }
-            Err(elapsed) => {
+            Err(Failure::Late(elapsed)) => {
                 self.upstream.failed(&elapsed);
                 plain(StatusCode::GATEWAY_TIMEOUT, "The location server did not answer in time.\n")
             }
         }
     }
 
-    /// A pooled connection can close just as it is used. A dereference changes nothing on the
-    /// server, so it is then sent once more.
-    async fn ask(
-        &self,
-        head: Parts,
-        content: Result<Bytes, Body>,
-    ) -> Result<Response<Incoming>, ClientError> {
-        let link = &self.enricher.link;
-        let body = match content {
-            Ok(bytes) if matches!(head.method, Method::GET | Method::POST) => {
-                match link.request(Request::from_parts(head.clone(), bytes.clone().into())).await {
-                    Err(error) if !error.is_connect() => bytes.into(),
-                    done => return done,
-                }
-            }
-            Ok(bytes) => bytes.into(),
-            Err(stream) => stream,
+    /// A pooled connection can be dead, and then so can the rest of the pool. A dereference changes
+    /// nothing on the server, so it is sent once more on a new connection.
+    async fn ask(&self, head: Parts, content: Result<Bytes, Body>) -> Result<Response<Incoming>, Failure> {
+        let bytes = match content {
+            Ok(bytes) if matches!(head.method, Method::GET | Method::POST) => bytes,
+            Ok(bytes) => return self.send(Link::request, head, bytes.into()).await,
+            Err(stream) => return self.send(Link::request_afresh, head, stream).await,
         };
-        link.request(Request::from_parts(head, body)).await
+        match self.send(Link::request, head.clone(), bytes.clone().into()).await {
+            Err(Failure::Broken(error)) if !error.is_connect() => {
+                self.send(Link::request_afresh, head, bytes.into()).await
+            }
+            done => done,
+        }
+    }
+
+    async fn send(
+        &self,
+        how: fn(&Link, Request<Body>) -> ResponseFuture,
+        head: Parts,
+        body: Body,
+    ) -> Result<Response<Incoming>, Failure> {
+        let mut request = Request::from_parts(head, body);
+        let handshake = self.origin.is_secure().then(|| capture_connection(&mut request));
+        let mut response = how(&self.enricher.link, request);
+        if let Some(mut handshake) = handshake {
+            let connected = async { drop(handshake.wait_for_connection_metadata().await) };
+            tokio::select! {
+                biased;
+                done = &mut response => return done.map_err(Failure::Broken),
+                connected = timeout(HANDSHAKE, connected) => connected.map_err(Failure::Late)?,
+            }
+        }
+        response.await.map_err(Failure::Broken)
     }
 
     async fn answer(&self, response: Response<Incoming>, wanted: Result<Wanted, Pass>) -> Response<Body> {
         let (mut head, content) = response.into_parts();
+        let content = Arriving::response(&head.headers, content);
         head.version = Version::HTTP_11;
         remove_hop_by_hop(&mut head.headers);
         let held =

@@ -15,7 +15,7 @@ use hyper::{Method, Request, Response, StatusCode, Uri};
 use sha2::{Digest, Sha256};
 
 use super::HeldConfig;
-use super::body::{self, INCOMPLETE};
+use super::body::{self, Arriving, INCOMPLETE};
 use super::enricher::Enricher;
 use super::origin::Origin;
 use super::proxy::plain;
@@ -41,7 +41,9 @@ impl Hook {
         if request.method() != Method::POST || request.uri().path() != PATH {
             return plain(StatusCode::NOT_FOUND, USAGE);
         }
-        let content = body::hold(request.into_body(), pidf::MAX_MESSAGE).await.map_err(|(reason, _)| reason);
+        let content = body::hold(Arriving::request(request.into_body()), pidf::MAX_MESSAGE)
+            .await
+            .map_err(|(reason, _)| reason);
         match content.and_then(|text| BASE64_STANDARD.decode(text.trim_ascii()).map_err(|_| Pass::UNREADABLE))
         {
             Ok(message) => match self.advice(message.into()).await {
@@ -55,19 +57,20 @@ impl Hook {
         }
     }
 
-    async fn advice(&self, message: Bytes) -> Option<String> {
-        let stated: Vec<Uri> =
-            pidf::geolocation_uris(&message).iter().filter_map(|uri| uri.parse().ok()).collect();
-        let reference = self.routes.load().through_us(&stated);
+    async fn advice(&self, mut message: Bytes) -> Option<String> {
+        // The SIP server replaces only the stated length, and would keep a second copy of any more.
+        message.truncate(pidf::body(&message).end);
+        let reference = self.routes.load().through_us(&pidf::geolocation_uris(&message));
         let no_value = reference.as_ref().map_or_else(|reason| *reason, |_| BY_REFERENCE);
         let enriched = self.enricher.enrich(&message, Wanted::ALL, no_value).await;
         let reference = reference.ok().filter(|_| !self.enricher.link.is_shadow());
         if enriched.is_none() && reference.is_none() {
             return None;
         }
+        let body = enriched.as_deref().and_then(|message| message.get(pidf::body(message)));
         let fields = format!(
             "{};{}",
-            BASE64_STANDARD.encode(enriched.as_deref().map(pidf::body).unwrap_or_default()),
+            BASE64_STANDARD.encode(body.unwrap_or_default()),
             BASE64_STANDARD.encode(reference.map(|uri| uri.to_string()).unwrap_or_default())
         );
         Some(format!("{};{fields}", hex::encode(Sha256::digest(&fields))))
@@ -95,12 +98,14 @@ impl Routes {
     }
 
     /// The first reference to a known server, by way of its proxy.
-    fn through_us(&self, stated: &[Uri]) -> Result<Uri, Pass> {
+    fn through_us(&self, values: &[&str]) -> Result<Uri, Pass> {
+        let stated: Vec<Uri> = values.iter().filter_map(|uri| uri.parse().ok()).collect();
         if self.0.iter().any(|(_, ours)| stated.iter().any(|uri| ours.serves(uri))) {
             return Err(Pass::NOTHING_TO_ADD);
         }
         let proxied = |uri| self.0.iter().find(|(server, _)| server.serves(uri))?.1.rebase(uri);
-        let has_reference = stated.iter().any(|uri| uri.scheme().is_some());
+        let mut schemes = values.iter().filter_map(|uri| Some(uri.split_once(':')?.0));
+        let has_reference = schemes.any(|scheme| !scheme.eq_ignore_ascii_case("cid"));
         stated.iter().find_map(proxied).ok_or(if has_reference { UNKNOWN_SERVER } else { Pass::NO_LOCATION })
     }
 }

@@ -15,7 +15,7 @@ use tokio::net::TcpStream;
 
 pub use access::{AccessConfig, Refusal};
 pub use tls::{ClientTls, ServerTls, TlsConfig, UpstreamTlsConfig};
-pub use upstream::{HttpClient, Upstream, http_client};
+pub use upstream::{HttpClient, Upstream};
 
 /// A connection, with or without TLS.
 pub type Stream = tokio_util::either::Either<TcpStream, Box<tokio_rustls::TlsStream<TcpStream>>>;

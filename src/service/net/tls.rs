@@ -11,6 +11,7 @@ use rustls::server::WebPkiClientVerifier;
 use rustls::{ClientConfig, ConfigBuilder, RootCertStore, ServerConfig};
 use serde::Deserialize;
 use tokio_rustls::TlsAcceptor;
+use x509_parser::x509::X509Version;
 
 use crate::formats::text;
 
@@ -129,9 +130,15 @@ impl Identity {
     fn load(certificate: &Path, key: &Path) -> Result<Self, String> {
         let chain = certificates(certificate)?;
         let mut expires = i64::MAX;
-        for link in &chain {
+        for (place, link) in chain.iter().enumerate() {
             let (_, parsed) = x509_parser::parse_x509_certificate(link)
                 .map_err(|error| format!("{} holds a broken certificate: {error}", certificate.display()))?;
+            if place == 0 && parsed.version() != X509Version::V3 {
+                return Err(format!(
+                    "{} is not an X.509 version 3 certificate; issue it again with a subjectAltName",
+                    certificate.display()
+                ));
+            }
             expires = expires.min(parsed.validity().not_after.timestamp());
         }
         let key = PrivateKeyDer::from_pem_slice(read(key)?.as_bytes())
@@ -181,4 +188,29 @@ fn not_pem(path: &Path, wanted: &str, error: &pem::Error) -> String {
 
 fn mismatch(key: &Path, error: &rustls::Error) -> String {
     format!("{} cannot be used with its certificate ({error}); check that they are a pair", key.display())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// As OpenSSL 3.0's `x509 -req` makes one when it is given no extensions.
+    const VERSION_1: &str = "\
+-----BEGIN CERTIFICATE-----
+MIIBEzCBuQIUQBUmiSk9ziI6jqpIJJ6a0jZIbkEwCgYIKoZIzj0EAwIwDDEKMAgG
+A1UEAwwBYTAeFw0yNjEyMjEwODUyMzhaFw0yNzAxMjAwODUyMzhaMAwxCjAIBgNV
+BAMMAWEwWTATBgcqhkjOPQIBBggqhkjOPQMBBwNCAARvFiC0YGeBzLcsZYr5GvTi
+/bGT3GEQIkrHeuLjPCuPwps+dR1UpWJsFnnEMPAldsu4mzSoGf2AQGctgl0QfUVb
+MAoGCCqGSM49BAMCA0kAMEYCIQDLxZ8bVNEFDCFj7rZESmezqQFIUrtI4tm27vH/
+H9ikBQIhAOJzS7y7rcbLvTqvvJwLMfFCHTMR7XQVZ0keZdJseeYo
+-----END CERTIFICATE-----
+";
+
+    #[test]
+    fn a_version_1_certificate_is_named_as_the_cause_and_not_its_key() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, VERSION_1).unwrap();
+        let error = Identity::load(file.path(), Path::new("a.key")).err().unwrap();
+        assert!(error.contains("version 3") && !error.contains("a.key"), "{error}");
+    }
 }

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use axum::body::Body;
+use hyper::Request;
 use hyper_rustls::{FixedServerNameResolver, HttpsConnector, HttpsConnectorBuilder};
-use hyper_util::client::legacy::Client;
 use hyper_util::client::legacy::connect::HttpConnector;
+use hyper_util::client::legacy::{Client, ResponseFuture};
 use hyper_util::rt::{TokioExecutor, TokioTimer};
 use prometheus::{IntCounter, IntGauge};
 use rustls::ClientConfig;
@@ -17,20 +19,55 @@ use tokio::net::TcpStream;
 use tokio_rustls::TlsConnector;
 
 use super::{ClientTls, Stream};
-use crate::service::Link;
+use crate::service::{Link, workers};
 
 const CONNECT: Duration = Duration::from_secs(5);
 const POOL_IDLE: Duration = Duration::from_secs(30);
 
-pub type HttpClient = Client<HttpsConnector<HttpConnector>, axum::body::Body>;
+type Pool = Client<HttpsConnector<HttpConnector>, Body>;
 
-/// A pooled client. It follows no redirect and uses no proxy.
-pub fn http_client(tls: Option<&ClientTls>) -> Result<HttpClient, String> {
+/// It follows no redirect and uses no proxy.
+pub struct HttpClient {
+    /// One for each worker.
+    pools: Vec<Pool>,
+    unpooled: Pool,
+}
+
+impl HttpClient {
+    pub fn new(tls: Option<&ClientTls>) -> Result<Self, String> {
+        let connector = connector(tls)?;
+        let mut builder = Client::builder(TokioExecutor::new());
+        builder
+            .pool_timer(TokioTimer::new())
+            .pool_idle_timeout(POOL_IDLE)
+            // A sloppy header that other clients read must not cost a location. It goes on tidied.
+            .http1_allow_spaces_after_header_name_in_responses(true)
+            .http1_allow_obsolete_multiline_headers_in_responses(true)
+            .http1_ignore_invalid_headers_in_responses(true);
+        let pools = (0..workers::count()).map(|_| builder.build(connector.clone())).collect();
+        Ok(Self { pools, unpooled: builder.pool_max_idle_per_host(0).build(connector) })
+    }
+
+    /// On a connection from this worker's pool.
+    pub fn request(&self, request: Request<Body>) -> ResponseFuture {
+        self.pools.get(workers::current()).unwrap_or(&self.unpooled).request(request)
+    }
+
+    /// On a new connection.
+    pub fn request_afresh(&self, request: Request<Body>) -> ResponseFuture {
+        self.unpooled.request(request)
+    }
+}
+
+fn connector(tls: Option<&ClientTls>) -> Result<HttpsConnector<HttpConnector>, String> {
     let mut tcp = HttpConnector::new();
     tcp.enforce_http(false);
     tcp.set_nodelay(true);
     tcp.set_keepalive(Some(super::KEEPALIVE));
     tcp.set_connect_timeout(Some(CONNECT));
+    // A pooled connection whose packets vanish then fails in time for the request to be sent again.
+    #[cfg(target_os = "linux")]
+    tcp.set_tcp_user_timeout(Some(CONNECT));
     let config = match tls {
         Some(tls) => ClientConfig::clone(&tls.config),
         None => super::tls::trusting_nobody()?,
@@ -39,10 +76,7 @@ pub fn http_client(tls: Option<&ClientTls>) -> Result<HttpClient, String> {
     if let Some(name) = tls.and_then(|tls| tls.server_name.clone()) {
         connector = connector.with_server_name_resolver(FixedServerNameResolver::new(name));
     }
-    Ok(Client::builder(TokioExecutor::new())
-        .pool_timer(TokioTimer::new())
-        .pool_idle_timeout(POOL_IDLE)
-        .build(connector.enable_http1().wrap_connector(tcp)))
+    Ok(connector.enable_http1().wrap_connector(tcp))
 }
 
 #[derive(Clone)]
