@@ -54,6 +54,9 @@ PATH=$PATH:/usr/sbin:/sbin
 "${dpkg[@]}" --install "$package" >dpkg.log 2>&1 || { cat dpkg.log; exit 1; }
 grep -q '^zgate:' "$root/etc/passwd"
 prove "$root/usr/bin/zgate" "$root/etc/zgate/zgate.toml"
+for notice in 'three.js authors' 'Additional Notices for Moka' 'Mozilla Public License' 'crates/serialport/'; do
+    grep -q "$notice" "$root/usr/share/doc/zgate/copyright.third-party"
+done
 zgrep -q 'listen' "$root/usr/share/man/man1/zgate-serve.1.gz"
 bash -c 'source "$1" && complete -p zgate' - "$root/usr/share/bash-completion/completions/zgate" >/dev/null
 

@@ -24,7 +24,7 @@ install -D -m 644 "$here/zgate.sysusers" "$root/usr/lib/sysusers.d/zgate.conf"
 install -D -m 644 "$here/zgate.toml" "$root/etc/zgate/zgate.toml"
 install -D -m 644 "$here/zgate.logrotate" "$root/etc/logrotate.d/zgate"
 install -D -m 644 "$project/LICENSE" "$share/doc/zgate/copyright"
-install -m 644 "$project/src/service/page/vendor/LICENSE" "$share/doc/zgate/copyright.three.js"
+"$project/scripts/licences" notices >"$share/doc/zgate/copyright.third-party"
 install -D -m 644 -t "$share/zgate/demo" "$project"/dem/*.*
 rm "$share/zgate/demo/make.rs"
 cp -r "$project"/{README.md,LICENSE,docs,deploy,schemas} "$share/doc/zgate/"
