@@ -1,10 +1,13 @@
 //! The page at `/`, in Chromium.
 
+use std::io::Write;
+
 use serde_json::{Value, json};
 
 use super::*;
 use crate::browser::{Browser, ENTER, PAGE_UP, RIGHT};
 use crate::common::project;
+use crate::common::server::{Client, Reply, request};
 
 fn demo_terrain() -> String {
     format!("[[terrain]]\npath = {:?}\nvertical_datum = 'WGS84-ellipsoid'\n", project("dem/terrain.tif"))
@@ -121,4 +124,22 @@ fn it_draws_san_francisco() {
         (page.text("#map-note").as_str(), page.errors()),
         ("This site has no terrain here.", json!([]))
     );
+}
+
+#[test]
+fn a_message_that_never_finishes_arriving_is_given_up() {
+    let server = Server::start("[service]\nidle_ms = 3000");
+    let mut client = Client::connect(server.api()).unwrap();
+    let unfinished = b"POST /page/data/explain?units=m HTTP/1.1\r\nHost: a\r\nContent-Length: 9\r\n\r\n{";
+    client.0.get_mut().write_all(unfinished).unwrap();
+    Reply::read(&mut client.0).unwrap().expect(408);
+}
+
+#[test]
+fn a_page_from_another_origin_can_read_that_it_is_over_the_rate() {
+    let server = Server::start("[http]\ncors_origins = ['https://cad.test']\nmax_requests_per_second = 1");
+    let ask = |_| request(server.api(), "GET", "/v1/coverage", &[("Origin", "https://cad.test")], b"");
+    let refusal = (0..1000).map(ask).find(|reply| reply.status == 429).unwrap();
+    assert_eq!(refusal.header("access-control-allow-origin"), Some("https://cad.test"));
+    assert_eq!(refusal.json()["code"], "too-many-requests");
 }

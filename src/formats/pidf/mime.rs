@@ -56,7 +56,11 @@ fn is_multipart_after_preamble(head: &[u8]) -> bool {
 }
 
 fn first_line(text: &[u8]) -> &[u8] {
-    text.trim_ascii_start().split(|byte| *byte == b'\n').next().unwrap_or_default().trim_ascii_end()
+    text.trim_ascii_start()
+        .split(|byte| matches!(byte, b'\r' | b'\n'))
+        .next()
+        .unwrap_or_default()
+        .trim_ascii_end()
 }
 
 fn is_start_line(line: &[u8]) -> bool {
@@ -69,6 +73,11 @@ pub fn location_parts(message: &[u8]) -> Result<Vec<Part<'_>>, DecodeError> {
     if text::marked_encoding(unmarked).is_some() {
         return Err(DecodeError::malformed(
             "a SIP message or MIME body cannot be in UTF-16; save it as UTF-8",
+        ));
+    }
+    if memchr::memchr(b'\n', unmarked).is_none() && unmarked.contains(&b'\r') {
+        return Err(DecodeError::malformed(
+            "the message's lines end in CR alone; save it with CR LF or LF line ends",
         ));
     }
     let (header, body) = top_header(message);

@@ -20,10 +20,11 @@ use prometheus::IntCounter;
 use tower_http::cors::CorsLayer;
 
 use super::rate::Rates;
-use super::{Api, Problem, auth, convert, locate, openapi, operate, site};
+use super::{Api, Problem, auth, body, convert, locate, openapi, operate, site};
 use crate::service::{Pass, page};
 
 fn routes(api: &Arc<Api>) -> Router {
+    let page_data = page::data_routes().route_layer(from_fn_with_state(Arc::clone(api), body::read_first));
     let guarded = Router::new()
         .route("/v1/locate", get(locate::by_query).post(locate::by_body))
         .route("/v1/elevation", get(locate::elevation))
@@ -33,7 +34,7 @@ fn routes(api: &Arc<Api>) -> Router {
         .route("/v1/buildings/{id}/floors/{floorInt}", get(site::floor_by_int))
         .route("/v1/buildings/{id}/floor-labels/{floor}", get(site::floor_by_label))
         .route("/metrics", get(operate::metrics))
-        .merge(page::data_routes().with_state(Arc::clone(&api.gateway)))
+        .merge(page_data.with_state(Arc::clone(&api.gateway)))
         .route_layer(from_fn_with_state(Arc::clone(api), auth::require_token));
     Router::new()
         .route("/v1/reload", post(operate::reload))

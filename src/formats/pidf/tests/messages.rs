@@ -92,12 +92,14 @@ fn a_message_without_a_readable_location_says_why() {
     let refused = [
         (request("Geolocation: <https://lis.example/a>\r\n", "\r\n"), "by reference"),
         (request("", "\r\n"), "no PIDF-LO"),
+        (good.replace("\r\n", "\n").replace('\n', "\r"), "CR alone"),
         (good.repeat(2), "second message"),
         (good.replace("Content-ID: <x@y>", "Content-Transfer-Encoding: base64"), "base64"),
         (request("", &deep), "at most"),
         (request("", &multipart("b", &[""; 300])), "at most"),
     ];
     for (message, cause) in refused {
+        assert!(detect(message.as_bytes()), "{cause}");
         let error = decoded(message).unwrap_err();
         assert!(error.message.contains(cause), "{error}");
     }
