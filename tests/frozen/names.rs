@@ -137,6 +137,7 @@ fn adding_a_name_passes_and_removing_renaming_or_retyping_one_fails() {
     let lost = |output: &str| {
         let mut given = Given::default();
         given.note("api-floor", output);
+        given.add("api-floor", ["header application/json".to_owned()]);
         given.lost()
     };
     let today = r#"{"floor": "7", "floorInt": 6, "altitude": 1.5, "uncertainty": 1.1}"#;
