@@ -23,12 +23,12 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     fixes: Option<PathBuf>,
     /// Where to listen
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:9001", conflicts_with = "serial")]
+    #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:9001", conflicts_with = "serial")]
     listen: SocketAddr,
     #[command(flatten)]
     serial: SerialArgs,
     /// Wait this long before each screen
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 0)]
     delay_ms: u32,
     #[command(flatten)]
     link: LinkArgs,

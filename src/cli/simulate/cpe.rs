@@ -21,7 +21,7 @@ pub struct Args {
     #[arg(value_name = "NUMBER", default_value = DEMO_NUMBER, value_parser = number)]
     numbers: Vec<String>,
     /// The gateway or the ALI host
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:8913", conflicts_with = "serial")]
+    #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:8913", conflicts_with = "serial")]
     connect: String,
     #[command(flatten)]
     serial: SerialArgs,
@@ -29,10 +29,10 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(..100))]
     position: u16,
     /// Also send each screen to this address as a CAD spill
-    #[arg(long, value_name = "ADDRESS")]
+    #[arg(long, value_name = "ADDRESS:PORT")]
     spill: Option<String>,
     /// How long to wait for each answer
-    #[arg(long, value_name = "N", default_value_t = 15_000)]
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 15_000)]
     timeout_ms: u32,
     #[command(flatten)]
     link: LinkArgs,

@@ -1,9 +1,9 @@
 //! `zgate simulate lis`: a location server that gives every caller the same location.
 
 use std::convert::Infallible;
+use std::io;
 use std::net::SocketAddr;
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -16,14 +16,13 @@ use hyper::server::conn::http1;
 use hyper::service::service_fn;
 use hyper::{Method, Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
-use tokio::net::TcpListener;
 
+use super::ends;
 use crate::cli::CommandResult;
 use crate::formats::pidf::{self, held};
 
 const DEMO_CALL: &[u8] = include_bytes!("../../../dem/call.xml");
 
-/// Play a location server that answers HELD requests on any path
 #[derive(clap::Args)]
 pub struct Args {
     /// A PIDF-LO or a HELD message to answer with [default: a call in the demo town]
@@ -43,7 +42,7 @@ struct Lis {
     delay: Duration,
 }
 
-pub fn run(args: Args) -> CommandResult {
+pub async fn run(args: Args) -> CommandResult {
     let file = match &args.file {
         Some(path) => {
             std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?
@@ -56,35 +55,20 @@ pub fn run(args: Args) -> CommandResult {
         None => (None, file.into()),
     };
     let lis = Arc::new(Lis { bare, response, delay: Duration::from_millis(args.delay_ms) });
-    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(serve(lis, args.listen))
-}
-
-async fn serve(lis: Arc<Lis>, address: SocketAddr) -> CommandResult {
-    let listener =
-        TcpListener::bind(address).await.map_err(|error| format!("cannot listen on {address}: {error}"))?;
-    eprintln!("listening on {}", listener.local_addr()?);
-    loop {
-        let (stream, peer) = tokio::select! {
-            accepted = listener.accept() => accepted?,
-            _ = tokio::signal::ctrl_c() => return Ok(ExitCode::SUCCESS),
-        };
-        let _ = stream.set_nodelay(true);
+    ends::listen(args.listen, |stream| {
         let lis = Arc::clone(&lis);
-        let service = service_fn(move |request| Arc::clone(&lis).answer(peer, request));
-        tokio::spawn(
-            http1::Builder::new().timer(TokioTimer::new()).serve_connection(TokioIo::new(stream), service),
-        );
-    }
+        let service = service_fn(move |request| Arc::clone(&lis).answer(request));
+        let connection =
+            http1::Builder::new().timer(TokioTimer::new()).serve_connection(TokioIo::new(stream), service);
+        async { connection.await.map_err(io::Error::other) }
+    })
+    .await
 }
 
 impl Lis {
-    async fn answer(
-        self: Arc<Self>,
-        peer: SocketAddr,
-        request: Request<Incoming>,
-    ) -> Result<Response, Infallible> {
+    async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Response, Infallible> {
         let (head, body) = request.into_parts();
-        eprintln!("{peer} {} {}", head.method, head.uri);
+        eprintln!("{} {}", head.method, head.uri);
         if !self.delay.is_zero() {
             tokio::time::sleep(self.delay).await;
         }

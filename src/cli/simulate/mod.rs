@@ -29,12 +29,13 @@ enum Command {
 }
 
 pub fn run(args: Args) -> super::CommandResult {
-    let runtime = || tokio::runtime::Builder::new_current_thread().enable_all().build();
-    match args.command {
-        Command::Call(args) => runtime()?.block_on(call::run(args)),
-        Command::AliHost(args) => runtime()?.block_on(ali_host::run(args)),
-        Command::Mpc(args) => runtime()?.block_on(mpc::run(args)),
-        Command::Lis(args) => lis::run(args),
-        Command::Cpe(args) => runtime()?.block_on(cpe::run(args)),
-    }
+    tokio::runtime::Builder::new_current_thread().enable_all().build()?.block_on(async {
+        match args.command {
+            Command::Call(args) => call::run(args).await,
+            Command::AliHost(args) => ali_host::run(args).await,
+            Command::Mpc(args) => mpc::run(args).await,
+            Command::Lis(args) => lis::run(args).await,
+            Command::Cpe(args) => cpe::run(args).await,
+        }
+    })
 }

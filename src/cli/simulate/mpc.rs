@@ -26,13 +26,13 @@ pub struct Args {
     #[arg(value_name = "FILE")]
     fixes: Option<PathBuf>,
     /// Where to listen
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:9002")]
+    #[arg(long, value_name = "ADDRESS:PORT", default_value = "127.0.0.1:9002")]
     listen: SocketAddr,
     /// Connect to a gateway's mpc_listen instead
-    #[arg(long, value_name = "ADDRESS", conflicts_with = "listen")]
+    #[arg(long, value_name = "ADDRESS:PORT", conflicts_with = "listen")]
     connect: Option<String>,
     /// Wait this long before each position
-    #[arg(long, value_name = "N", default_value_t = 0)]
+    #[arg(long, value_name = "MILLISECONDS", default_value_t = 0)]
     delay_ms: u32,
     #[command(flatten)]
     link: LinkArgs,
