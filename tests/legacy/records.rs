@@ -137,6 +137,8 @@ fn a_record_that_could_be_misread_is_refused() {
         answers.json_lines().iter().map(|answer| answer["error"].is_null()).collect::<Vec<_>>(),
         [false, true]
     );
+    let unended = convert(&["--from", "ali21", "--to", "json"], "I".repeat(512)).expect_exit(1);
+    assert!(unended.stderr.contains("has no * at its end"), "{}", unended.stderr);
 }
 
 #[test]

@@ -34,6 +34,16 @@ fn figure_19_is_read_however_it_was_saved() {
 }
 
 #[test]
+fn a_field_is_read_whole_when_its_edge_cuts_a_character_or_nuls_fill_it() {
+    // The location has 20 columns, and the second ñ starts in the last.
+    let input =
+        caller().replace("UBP 101325          ", "Cañon View Lodge Iñ").replace("+00044", "+44\0\0\0");
+    let answer = convert(&["--to", "json"], input).expect_exit(0).json();
+    assert_eq!(answer["civic"]["LOC"], "Cañon View Lodge Iñ");
+    assert_eq!(answer["position"]["altitude"], 44.0);
+}
+
+#[test]
 fn the_height_line_is_appended_once_and_says_what_is_not_known() {
     let input = [
         caller(),

@@ -36,6 +36,7 @@ pub enum Field {
     Longitude,
     Latitude,
     Altitude,
+    #[serde(alias = "horizontal_uncertainty")]
     Uncertainty,
     Confidence,
     VerticalUncertainty,

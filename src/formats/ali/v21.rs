@@ -54,10 +54,13 @@ pub fn read(bytes: &[u8], config: &RecordsConfig) -> Result<Option<Record>, Deco
         return Ok(None);
     }
     if !starts_with_record(bytes) {
+        let fault = match bytes.trim_ascii_end().len() {
+            LENGTH => "no * at its end".to_owned(),
+            length => length.to_string(),
+        };
         return Err(DecodeError::malformed(format!(
-            "an ALI 2.1 record is 512 bytes ending in *, and this one has {}; \
-             check that no spaces were trimmed and that each character is one byte",
-            bytes.trim_ascii_end().len()
+            "an ALI 2.1 record is 512 bytes ending in *, and this one has {fault}; \
+             check that no spaces were trimmed and that each character is one byte"
         )));
     }
     let values =

@@ -18,7 +18,8 @@ impl Record {
         let mut record = Self::default();
         for (field, value) in values {
             let value = text::decode(value.as_ref());
-            match value.trim() {
+            // Some exports fill a field with NULs.
+            match value.trim_matches(|c: char| c.is_whitespace() || c == '\0') {
                 "" => {}
                 _ if field.is_derived() => {}
                 value if field.is_measure() => record.read_measure(field, value, notation)?,

@@ -246,6 +246,7 @@ mod tests {
                 "altitude = { line = 1, column = 11, width = 5 }",
                 "longitude and altitude are in the same place",
             ),
+            ("horizontal_uncertainty = { offset = 20 }", "] uncertainty: a column or an offset needs"),
             ("altitude = { line = 0, column = 1, width = 5 }", "nonzero"),
             ("[height]\nmode = 'overwrite'", "needs an altitude"),
         ] {

@@ -69,6 +69,13 @@ impl<'a> Page<'a> {
             spans.extend(self.span(*field, slot)?.map(|span| (*field, slot, span)));
         }
         let is_claimed = |at: usize| spans.iter().any(|(.., span)| span.contains(&at));
+        // Half a character would have the whole field read in another encoding.
+        let utf8 = str::from_utf8(self.text).ok();
+        let whole = |span: Range<usize>| {
+            self.get(utf8.map_or(span.clone(), |text| {
+                text.ceil_char_boundary(span.start)..text.ceil_char_boundary(span.end)
+            }))
+        };
         let value = |(field, slot, span): &(Field, &Slot, Range<usize>)| {
             if field.is_measure() && slot.label.is_none() && self.cuts_a_number(span, is_claimed) {
                 return Err(DecodeError::invalid_value(format!(
@@ -78,7 +85,7 @@ impl<'a> Page<'a> {
             }
             let next_line = slot.line().map(|line| Place::Cell { line: line + 1, column: 0 });
             let wrapped = next_line.and_then(|place| self.at(place, slot.wrap.into()));
-            Ok((*field, [self.get(span.clone()), self.get(wrapped.unwrap_or_default())].concat()))
+            Ok((*field, [whole(span.clone()), whole(wrapped.unwrap_or_default())].concat()))
         };
         spans.iter().map(value).collect()
     }
