@@ -1,8 +1,11 @@
 //! What the end-to-end tests share: running the binary, and finding real data and peer programs.
 #![allow(dead_code, unused_imports, reason = "each test binary uses its own part of this")]
 
+pub mod legacy;
 mod needs;
+pub mod peers;
 pub mod server;
+pub mod tls;
 pub mod usage;
 
 use std::io::Write;
@@ -11,8 +14,9 @@ use std::process::{Command, Stdio};
 pub use needs::{program, project, shared};
 use serde_json::Value;
 
+/// The binary that `$ZGATE_TEST_BINARY` names, or else the one just built.
 pub fn zgate_command() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_zgate"))
+    Command::new(std::env::var_os("ZGATE_TEST_BINARY").unwrap_or(env!("CARGO_BIN_EXE_zgate").into()))
 }
 
 /// A finished command.

@@ -50,6 +50,8 @@ pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
 pub struct Server {
     child: Child,
     log: Arc<Mutex<String>>,
+    /// Each feed and address, in the order of binding.
+    listening: Vec<Value>,
     folder: Option<TempDir>,
 }
 
@@ -91,11 +93,12 @@ impl Server {
                 *lines.lock().unwrap() += &(line + "\n");
             }
         });
-        let server = Self { child, log, folder: None };
+        let mut server = Self { child, log, listening: Vec::new(), folder: None };
         wait_until("zgate to be ready", || {
             assert!(!reader.is_finished(), "zgate ended");
             server.events("ready").len() == 1
         });
+        server.listening = server.events("listening");
         server
     }
 
@@ -125,7 +128,7 @@ impl Server {
 
     /// Where a feed listens, in the order of binding.
     pub fn addresses(&self, feed: &str) -> Vec<SocketAddr> {
-        let events = self.events("listening").into_iter().filter(|event| event["feed"] == feed);
+        let events = self.listening.iter().filter(|event| event["feed"] == feed);
         events.map(|event| event["address"].as_str().unwrap().parse().unwrap()).collect()
     }
 
@@ -165,6 +168,28 @@ impl Server {
         wait_until(&format!("{name} {labels:?} to reach {at_least}"), || {
             self.metric(name, labels) >= at_least
         });
+    }
+
+    /// Rewrites the config, sends SIGHUP and waits for the reload, which must end in `result`.
+    #[track_caller]
+    pub fn reload(&self, config: &str, result: &str) {
+        let count = |labels: &[_]| self.metric("zgate_reloads_total", labels);
+        let (all, such) = (count(&[]), count(&[("result", result)]));
+        std::fs::write(self.config_path(), config).unwrap();
+        self.signal("HUP");
+        self.wait_for_metric("zgate_reloads_total", &[], all + 1.0);
+        assert_eq!(count(&[("result", result)]), such + 1.0, "the reload's result is not {result}");
+    }
+
+    /// A size from the process's status, such as `VmRSS` for now or `VmHWM` for its peak.
+    pub fn megabytes(&self, name: &str) -> f64 {
+        let status = std::fs::read_to_string(format!("/proc/{}/status", self.pid())).unwrap();
+        let size = status.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().nth(1));
+        size.expect("zgate runs").parse::<f64>().unwrap() * 1.024e-3
+    }
+
+    pub fn open_files(&self) -> usize {
+        std::fs::read_dir(format!("/proc/{}/fd", self.pid())).unwrap().count()
     }
 
     /// Sends a signal by its name, such as `HUP`.
@@ -207,27 +232,38 @@ pub struct Reply {
 impl Reply {
     /// Reads one response.
     pub fn read(stream: &mut impl BufRead) -> std::io::Result<Self> {
+        let mut reply = Self::read_head(stream)?;
+        reply.read_body(stream).map(|()| reply)
+    }
+
+    pub fn read_head(stream: &mut impl BufRead) -> std::io::Result<Self> {
         let status = read_line(stream)?.split(' ').nth(1).unwrap().parse().unwrap();
         let mut reply = Self { status, headers: Vec::new(), body: Vec::new() };
         while let Some((name, value)) = read_line(stream)?.split_once(':') {
             reply.headers.push((name.to_lowercase(), value.trim().to_owned()));
         }
-        if let Some(length) = reply.header("content-length") {
-            reply.body = vec![0; length.parse().unwrap()];
-            stream.read_exact(&mut reply.body)?;
-        } else if reply.header("transfer-encoding").is_some() {
+        Ok(reply)
+    }
+
+    /// After an error, `body` has what came before it.
+    pub fn read_body(&mut self, stream: &mut impl BufRead) -> std::io::Result<()> {
+        if let Some(length) = self.header("content-length").map(|length| length.parse().unwrap()) {
+            if (stream.take(length).read_to_end(&mut self.body)? as u64) < length {
+                return Err(std::io::ErrorKind::UnexpectedEof.into());
+            }
+        } else if self.header("transfer-encoding").is_some() {
             loop {
                 let length = u64::from_str_radix(&read_line(stream)?, 16).unwrap();
-                stream.take(length).read_to_end(&mut reply.body)?;
+                stream.take(length).read_to_end(&mut self.body)?;
                 read_line(stream)?;
                 if length == 0 {
                     break;
                 }
             }
-        } else if !matches!(status, 100 | 204 | 304) {
-            stream.read_to_end(&mut reply.body)?;
+        } else if !matches!(self.status, 100 | 204 | 304) {
+            stream.read_to_end(&mut self.body)?;
         }
-        Ok(reply)
+        Ok(())
     }
 
     pub fn header(&self, name: &str) -> Option<&str> {

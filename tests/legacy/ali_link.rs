@@ -1,7 +1,6 @@
 //! The ALI link over TCP.
 
 use std::net::Shutdown;
-use std::process::Command;
 
 use crate::common;
 use crate::common::server::{Server, portland};
@@ -166,16 +165,15 @@ fn the_allow_list_holds_behind_a_load_balancer() {
 
 #[test]
 fn a_link_runs_over_mutual_tls() {
-    let (Some(site), Some(openssl)) = (portland(), common::program("openssl")) else { return };
+    let (Some(site), Some(_)) = (portland(), common::program("openssl")) else { return };
     let folder = tempfile::tempdir().unwrap();
-    let request = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -keyout key.pem -out cert.pem \
-        -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE";
-    common::run(Command::new(openssl).args(request.split(' ')).current_dir(folder.path()), "").expect_exit(0);
-    let ((far, host_address), (cert, key)) =
-        (listener(), (folder.path().join("cert.pem"), folder.path().join("key.pem")));
+    common::tls::issue(folder.path(), "ca", None, 30);
+    common::tls::issue(folder.path(), "both", Some("ca"), 30);
+    let [cert, key, authority] = ["both.pem", "both.key", "ca.pem"].map(|name| folder.path().join(name));
+    let (far, host_address) = listener();
     let link = |upstream, tls: &str, ca: &str| {
         format!(
-            "[[ali]]\nlisten = '127.0.0.1:0'\nupstream = '{upstream}'\n{tls} = {{ certificate = {cert:?}, key = {key:?}, {ca} = {cert:?} }}"
+            "[[ali]]\nlisten = '127.0.0.1:0'\nupstream = '{upstream}'\n{tls} = {{ certificate = {cert:?}, key = {key:?}, {ca} = {authority:?} }}"
         )
     };
     let inner = Server::start(&format!("{site}{PATIENT}{}", link(host_address, "tls", "client_ca")));

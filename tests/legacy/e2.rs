@@ -2,9 +2,10 @@
 
 use std::process::Command;
 
+use crate::common::legacy::{called_number, read_package, response};
 use crate::common::server::{Reply, request};
 use crate::common::{self, assert_near};
-use crate::e2_peer::{POSITION, Source, next_query, response};
+use crate::e2_peer::{POSITION, Source, next_query};
 use crate::peers::{ACK, BID, HEIGHT, Peer};
 
 fn screen(cpe: &mut Peer) -> String {
@@ -106,8 +107,7 @@ fn many_calls_in_flight_each_get_their_own_answer() {
     cpe.expect(&ACK.repeat(200));
     let queries: Vec<_> = (0..200).map(|_| next_query(&mut source.nodes[0], 1)).collect();
     for query in queries.iter().rev() {
-        let digits: String =
-            query[query.len() - 5..].iter().map(|pair| format!("{}{}", pair & 15, pair >> 4)).collect();
+        let digits = called_number(query);
         source.nodes[0].send(&response(query, POSITION, 18, &format!("CALL {}", &digits[7..])));
     }
     let mut next_at: Vec<usize> = (0..100).collect();
@@ -196,8 +196,7 @@ fn tshark_reads_the_tcap_envelope() {
     let mpc = crate::peers::Process::simulate(&["mpc", "--listen", "127.0.0.1:0"]);
     let mut mpc_link = Peer::connect(mpc.logged("listening on ").parse().unwrap());
     mpc_link.send(&query);
-    let head = mpc_link.take(2);
-    let result = [head.clone(), mpc_link.take(head[1].into())].concat();
+    let result = read_package(&mut mpc_link.0).unwrap();
 
     let dump = [&query, &result].map(|package| {
         package.iter().fold("0000".to_owned(), |line, octet| format!("{line} {octet:02x}")) + "\n"

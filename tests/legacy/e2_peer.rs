@@ -2,36 +2,17 @@
 
 use std::net::TcpListener;
 
+use crate::common::legacy::{is_request_of, read_package, response};
 use crate::common::server::Server;
 use crate::peers::{ACK, PATIENT, Peer, listener, portland_ground};
 
 /// 45.516014, -122.634866, 44 m; 13.6 m across and 3.5 m vertically, at 90 %.
 pub const POSITION: &str = "038240bbe0a8cb0109002c035a";
 
-fn element(tag: u8, content: &[u8]) -> Vec<u8> {
-    let length: &[u8] =
-        if content.len() < 128 { &[content.len() as u8] } else { &[0x81, content.len() as u8] };
-    [&[tag], length, content].concat()
-}
-
-/// The response to a query, with a position in hex unless that is empty.
-pub fn response(query: &[u8], position: &str, source: u8, description: &str) -> Vec<u8> {
-    let information = [element(0x81, &hex::decode(position).unwrap()), element(0x82, &[source])].concat();
-    let mut parameters = element(0x80, &[1]);
-    parameters.extend(if position.is_empty() { Vec::new() } else { element(0xa1, &information) });
-    parameters.extend(element(0x89, description.as_bytes()));
-    let result = element(0xea, &[element(0xcf, &[1]), element(0xf2, &parameters)].concat());
-    element(0xe4, &[&query[2..8], &element(0xe8, &result)].concat())
-}
-
 /// The next package whose request type is `kind`.
 pub fn next_query(node: &mut Peer, kind: u8) -> Vec<u8> {
-    let packages = std::iter::repeat_with(|| {
-        let head = node.take(2);
-        let rest = node.take(head[1].into());
-        [head, rest].concat()
-    });
-    packages.into_iter().find(|package| package[8..].windows(3).any(|part| part == [0x81, 1, kind])).unwrap()
+    let mut packages = std::iter::repeat_with(|| read_package(&mut node.0).unwrap());
+    packages.find(|package| is_request_of(kind, package)).unwrap()
 }
 
 /// A gateway in E2 mode, named "link", with both nodes of its MPC connected.
@@ -60,8 +41,7 @@ impl Source {
             node.send(&hex::decode("e216c70400000063e80ee90ccf0107d1020101f203810104").unwrap());
             let mut package = Vec::new();
             while !package.starts_with(&[0xe4]) {
-                package = node.take(2);
-                package.extend(node.take(package[1].into()));
+                package = read_package(&mut node.0).unwrap();
             }
             assert_eq!(hex::encode(package), "e412c70400000063e80aea08cf0107f20380010a");
         }

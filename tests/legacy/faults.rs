@@ -1,12 +1,10 @@
 //! The original arrives while the enrichment or a peer stalls, dies or is garbled.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::{SocketAddr, TcpStream};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering::SeqCst;
 
+use crate::common::peers::TileServer;
 use crate::common::{self, server::portland};
-use crate::peers::{PATIENT, Relay, assert_enriched, caller, frame, listener, with_check};
+use crate::peers::{PATIENT, Relay, assert_enriched, caller, frame, with_check};
 
 /// Portland's config with its terrain somewhere else, and no buildings.
 fn with_terrain(path: &str) -> Option<String> {
@@ -28,13 +26,13 @@ fn expect_the_original(site: &str, reason: &str, harm: impl Fn(bool)) {
 }
 
 #[test]
-fn with_no_usable_data() {
+fn with_no_usable_data_a_screen_goes_on_as_it_came() {
     let Some(site) = with_terrain("missing.tif") else { return };
     expect_the_original(&site, "no-data", |_| {});
 }
 
 #[test]
-fn with_a_tile_that_is_cut_short_while_serving() {
+fn with_a_tile_cut_short_a_screen_goes_on_as_it_came() {
     let (Some(dem), folder) = (common::shared("data/portland/dem-10m.tif"), tempfile::tempdir().unwrap())
     else {
         return;
@@ -47,50 +45,12 @@ fn with_a_tile_that_is_cut_short_while_serving() {
 }
 
 #[test]
-fn with_terrain_that_stalls() {
+fn with_terrain_that_stalls_a_screen_goes_on_as_it_came() {
     let Some(dem) = common::shared("data/portland/dem-10m.tif") else { return };
-    let stalled = Arc::new(AtomicBool::new(false));
-    let address = serve_file(std::fs::read(dem).unwrap().into(), Arc::clone(&stalled));
+    let TileServer { address, stalled } = TileServer::start(std::fs::read(dem).unwrap());
     let site =
-        with_terrain(&format!("http://{address}/dem.tif")).unwrap() + "[cache]\nremote_timeout_ms = 60000\n";
-    expect_the_original(&site, "deadline", |stall| stalled.store(stall, Ordering::SeqCst));
-}
-
-/// Serves ranges of one file, and leaves requests unanswered while `stalled`.
-fn serve_file(file: Arc<[u8]>, stalled: Arc<AtomicBool>) -> SocketAddr {
-    let (listener, address) = listener();
-    std::thread::spawn(move || {
-        let mut unanswered = Vec::new();
-        for stream in listener.incoming().map_while(Result::ok) {
-            if stalled.load(Ordering::SeqCst) {
-                unanswered.push(stream)
-            } else {
-                drop(send_range(stream, &file))
-            }
-        }
-    });
-    address
-}
-
-fn send_range(mut stream: TcpStream, file: &[u8]) -> std::io::Result<()> {
-    let head: Vec<_> =
-        BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-    let range = head.iter().find_map(|line| line.strip_prefix("Range: bytes=")?.split_once('-'));
-    let (status, body) = match range {
-        _ if !head.first().is_some_and(|line| line.contains(" /dem.tif ")) => {
-            ("404 Not Found".into(), &[][..])
-        }
-        Some((first, last)) => {
-            let (first, last) = (first.parse().unwrap(), last.parse::<usize>().unwrap().min(file.len() - 1));
-            (
-                format!("206 Partial Content\r\nContent-Range: bytes {first}-{last}/{}", file.len()),
-                &file[first..=last],
-            )
-        }
-        None => ("200 OK".into(), file),
-    };
-    write!(stream, "HTTP/1.1 {status}\r\nContent-Length: {}\r\nConnection: close\r\n\r\n", body.len())?;
-    stream.write_all(if head.first().is_some_and(|line| line.starts_with("HEAD")) { &[] } else { body })
+        with_terrain(&format!("http://{address}/tile.tif")).unwrap() + "[cache]\nremote_timeout_ms = 60000\n";
+    expect_the_original(&site, "deadline", |stall| stalled.store(stall, SeqCst));
 }
 
 #[test]

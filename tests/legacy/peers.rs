@@ -5,6 +5,9 @@ use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 
+use crate::common::legacy::screen_at;
+pub use crate::common::legacy::{frame, with_check};
+pub use crate::common::peers::listener;
 use crate::common::server::{PATIENCE, Server, portland, wait_until};
 use crate::common::{self, Run};
 
@@ -19,39 +22,12 @@ pub fn portland_ground() -> Option<String> {
     portland()?.split("[[buildings]]").next().map(str::to_owned)
 }
 
-/// REQ-003 figure 19, with invented details.
 pub fn screen(class: &str, z: &str) -> String {
-    let lines = [
-        format!("{:12}{:16}007", "01-123", "ESN=456"),
-        "(503) 555-0100 10:30 01/15/2027".into(),
-        "     100      SE".into(),
-        format!("{:31}", "EXAMPLE AVE - NE SECTOR"),
-        format!("{:12}(503) 555-0190 {class}", ""),
-        format!("{:29}OR", "PORTLAND"),
-        format!("{:20}", "UBP 101325"),
-        format!("{:31}", "EXAMPLE WIRELESS"),
-        format!("{:20}TELCO=EXWLS", "ALT#="),
-        "X=-122.634864 CNF=090".into(),
-        "Y=+045.516011 UNC=0000012".into(),
-        format!("Z={z:6}      Z-UNC=000003"),
-        format!("{:31}", "POLICE"),
-        format!("{:31}", "FIRE"),
-        format!("{:31}", "EMS"),
-    ];
-    lines.map(|line| line + "\r").concat()
+    screen_at(class, ["-122.634864", "+045.516011", z], "EXAMPLE WIRELESS")
 }
 
 pub fn caller() -> String {
     screen("WPH2", "+00044")
-}
-
-pub fn frame(text: &str) -> Vec<u8> {
-    format!("\x02207{text}\x03").into_bytes()
-}
-
-pub fn with_check(mut frame: Vec<u8>) -> Vec<u8> {
-    frame.push(frame[1..].iter().fold(0, |check, byte| check ^ byte));
-    frame
 }
 
 /// Checks that `received` is `sent` with the height line before its ETX.
@@ -125,12 +101,6 @@ impl Peer {
         let read = self.0.read(&mut [0]).map_err(|error| error.kind());
         assert!(matches!(read, Ok(0) | Err(std::io::ErrorKind::ConnectionReset)), "{read:?}");
     }
-}
-
-pub fn listener() -> (TcpListener, SocketAddr) {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let address = listener.local_addr().unwrap();
-    (listener, address)
 }
 
 /// A gateway with one `[[ali]]` or `[[spill]]` link, named "link", whose far end the test plays.

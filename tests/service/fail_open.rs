@@ -3,10 +3,11 @@
 use std::process::Command;
 use std::sync::atomic::Ordering::SeqCst;
 
+use crate::common::peers::TileServer;
 use crate::common::server::{Server, request, wait_until};
 use crate::common::{program, project};
-use crate::peers::{ANY_PORT, TileServer, held_section, is_enriched, lis};
-use crate::{FIX, LOCATE, NO_HURRY, demo_and, refusal, reload};
+use crate::peers::{ANY_PORT, held_section, is_enriched, lis};
+use crate::{FIX, LOCATE, NO_HURRY, demo_and, refusal};
 
 const MESSAGES: &str = "zgate_messages_total";
 
@@ -90,7 +91,7 @@ fn unusable_data_starts_the_proxies_in_pass_through_until_a_reload_mends_it() {
     assert_eq!(server.get("/readyz").expect(200).json()["status"], "pass-through");
     assert_eq!(server.get(LOCATE).expect(503).json()["code"], "no-data");
 
-    reload(&server, &mended, "ok");
+    server.reload(&mended, "ok");
     assert!(call(&server));
     assert_eq!(server.metric("zgate_data_loaded", &[]), 1.0);
 }
@@ -102,7 +103,7 @@ fn shadow_mode_works_everything_out_and_changes_no_byte() {
     assert!(!call(&server));
     assert_eq!(server.metric(MESSAGES, &[("outcome", "floor")]), 1.0);
     assert_eq!(server.metric("zgate_shadow", &[]), 1.0);
-    reload(&server, &live, "ok");
+    server.reload(&live, "ok");
     assert!(call(&server));
 }
 

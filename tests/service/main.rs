@@ -5,6 +5,7 @@ mod common;
 
 mod api;
 mod audit;
+mod crowds;
 mod fail_open;
 mod haproxy;
 mod lifecycle;
@@ -15,8 +16,6 @@ mod peers;
 mod reload;
 mod schemas;
 mod security;
-
-use common::server::Server;
 
 /// The demo's ground is at -20 m under its tower, so this caller is 25 m up.
 const FIX: &str = r#"{"id":"a1","latitude":30,"longitude":-140,"altitude":5,"horizontalUncertainty":12,"verticalUncertainty":2.5,"confidence":68}"#;
@@ -52,13 +51,4 @@ fn refusal_in(folder: &std::path::Path, config: &str) -> String {
 
 fn refusal(config: &str) -> String {
     refusal_in(tempfile::tempdir().unwrap().path(), config)
-}
-
-/// Rewrites the config, sends SIGHUP and waits for the reload to end in `result`.
-fn reload(server: &Server, config: &str, result: &str) {
-    let label = [("result", result)];
-    let before = server.metric("zgate_reloads_total", &label);
-    std::fs::write(server.config_path(), config).unwrap();
-    server.signal("HUP");
-    server.wait_for_metric("zgate_reloads_total", &label, before + 1.0);
 }

@@ -18,12 +18,11 @@ fn read(path: &str) -> String {
 /// A gateway with something behind every metric.
 fn full_gateway() -> Option<Server> {
     let folder = tempfile::tempdir().unwrap();
-    let self_signed = "req -x509 -newkey ed25519 -nodes -subj /CN=zgate -keyout key.pem -out cert.pem";
-    run(Command::new(program("openssl")?).args(self_signed.split(' ')).current_dir(&folder), "")
-        .expect_exit(0);
+    program("openssl")?;
+    crate::common::tls::issue(folder.path(), "zgate", None, 30);
     let held = held_section(lis(ANY_PORT));
     let sections = format!(
-        "{NO_HURRY}[audit]\npath = '/dev/null'\n{held}{held}tls = {{ certificate = 'cert.pem', key = 'key.pem' }}\n\
+        "{NO_HURRY}[audit]\npath = '/dev/null'\n{held}{held}tls = {{ certificate = 'zgate.pem', key = 'zgate.key' }}\n\
          [[ali]]\nlisten = '{ANY_PORT}'\nupstream = '{}'\nlayout = 'nena-sample'\n",
         ali_host(ANY_PORT)
     );

@@ -1,7 +1,7 @@
 //! Stand-ins for the hosts around a gateway, and for its callers. All are on loopback.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::{SocketAddr, TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpStream};
 use std::ops::Range;
 use std::process::{Child, Command, Stdio};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
@@ -9,10 +9,11 @@ use std::sync::{Arc, LazyLock, Mutex};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
+pub use crate::common::peers::ANY_PORT;
+use crate::common::peers::{read_head, serve};
 use crate::common::server::{Client, PATIENCE, wait_until};
 use crate::common::{project, zgate};
 
-pub const ANY_PORT: &str = "127.0.0.1:0";
 pub static PIDF: LazyLock<Vec<u8>> = LazyLock::new(|| std::fs::read(project("dem/call.xml")).unwrap());
 /// The demo's call as an ALI host would frame it: STX, type, position, text, ETX.
 pub static ALI_FRAME: LazyLock<Vec<u8>> = LazyLock::new(|| {
@@ -22,27 +23,12 @@ pub static ALI_FRAME: LazyLock<Vec<u8>> = LazyLock::new(|| {
     format!("\u{2}101{text}\u{3}").into_bytes()
 });
 
-fn serve(address: &str, handle: impl Fn(TcpStream) -> io::Result<()> + Clone + Send + 'static) -> SocketAddr {
-    let listener = TcpListener::bind(address).unwrap();
-    let address = listener.local_addr().unwrap();
-    std::thread::spawn(move || {
-        for stream in listener.incoming().flatten() {
-            let handle = handle.clone();
-            std::thread::spawn(move || handle(stream));
-        }
-    });
-    address
-}
-
-/// A request's line and headers, in lower case.
-fn read_head(stream: &mut impl BufRead) -> io::Result<String> {
-    let mut head = String::new();
-    while !head.ends_with("\r\n\r\n") {
-        if stream.read_line(&mut head)? == 0 {
-            return Err(io::ErrorKind::UnexpectedEof.into());
-        }
-    }
-    Ok(head.to_lowercase())
+pub fn pidf_response(pidf: &[u8]) -> Vec<u8> {
+    let head = format!(
+        "HTTP/1.1 200 OK\r\nContent-Type: application/pidf+xml\r\nContent-Length: {}\r\n\r\n",
+        pidf.len()
+    );
+    [head.as_bytes(), pidf].concat()
 }
 
 /// A LIS that answers every GET with the demo's call.
@@ -51,11 +37,7 @@ pub fn lis(address: &str) -> SocketAddr {
         let mut requests = BufReader::new(&stream);
         loop {
             read_head(&mut requests)?;
-            let head = format!(
-                "HTTP/1.1 200 OK\r\nContent-Type: application/pidf+xml\r\nContent-Length: {}\r\n\r\n",
-                PIDF.len()
-            );
-            (&stream).write_all(&[head.as_bytes(), &PIDF].concat())?;
+            (&stream).write_all(&pidf_response(&PIDF))?;
         }
     })
 }
@@ -100,49 +82,6 @@ pub fn echo(address: &str) -> SocketAddr {
     serve(address, |stream| io::copy(&mut &stream, &mut &stream).map(drop))
 }
 
-/// A web server with one file, which can be made to hang.
-pub struct TileServer {
-    pub address: SocketAddr,
-    pub stalled: Arc<AtomicBool>,
-}
-
-impl TileServer {
-    pub fn start(file: Vec<u8>) -> Self {
-        let stalled = Arc::new(AtomicBool::new(false));
-        let (file, is_stalled) = (Arc::new(file), Arc::clone(&stalled));
-        let address = serve(ANY_PORT, move |stream| {
-            let mut requests = BufReader::new(&stream);
-            loop {
-                let head = read_head(&mut requests)?;
-                while is_stalled.load(SeqCst) {
-                    std::thread::sleep(Duration::from_millis(10));
-                }
-                (&stream).write_all(&Self::respond(&head, &file))?;
-            }
-        });
-        Self { address, stalled }
-    }
-
-    fn respond(head: &str, file: &[u8]) -> Vec<u8> {
-        let range = head.lines().find_map(|line| line.strip_prefix("range: bytes=")?.split_once('-'));
-        let (status, body) = match range {
-            _ if !head.contains(" /tile.tif ") => ("404 Not Found".to_owned(), &[][..]),
-            None => ("200 OK".to_owned(), file),
-            Some((first, last)) => {
-                let (first, last) =
-                    (first.parse().unwrap(), last.parse::<usize>().unwrap().min(file.len() - 1));
-                (
-                    format!("206 Partial\r\nContent-Range: bytes {first}-{last}/{}", file.len()),
-                    &file[first..=last],
-                )
-            }
-        };
-        let reply =
-            format!("HTTP/1.1 {status}\r\nAccept-Ranges: bytes\r\nContent-Length: {}\r\n\r\n", body.len());
-        [reply.as_bytes(), if head.starts_with("head") { &[] } else { body }].concat()
-    }
-}
-
 /// A peer program, killed when dropped.
 pub struct Daemon(Child);
 
@@ -162,6 +101,13 @@ impl Drop for Daemon {
         let _ = self.0.kill();
         let _ = self.0.wait();
     }
+}
+
+/// A connection that has sent the start of a request, or as much of it as the server would take.
+pub fn begun(address: SocketAddr, start: &str) -> Client {
+    let mut client = Client::connect(address).unwrap();
+    let _ = client.0.get_mut().write_all(start.as_bytes());
+    client
 }
 
 /// Whether the other end closes the connection, having sent nothing.

@@ -3,7 +3,7 @@
 use crate::common::assert_near;
 use crate::common::server::{Server, request};
 use crate::peers::{ANY_PORT, Load, NO_FAILURES, held_section, lis};
-use crate::{BEARER, LOCATE, NO_HURRY, demo_and, folder_with_token, reload};
+use crate::{BEARER, LOCATE, NO_HURRY, demo_and, folder_with_token};
 
 #[test]
 fn good_and_broken_reloads_under_load_drop_no_request() {
@@ -11,8 +11,8 @@ fn good_and_broken_reloads_under_load_drop_no_request() {
     let server = Server::start(&config);
     let loads = [Load::http(3, server.api(), LOCATE), Load::http(3, server.address("held-1"), "/call")];
     for accuracy in 1..=3 {
-        reload(&server, &config.replace("accuracy = 0.2", &format!("accuracy = 0.{accuracy}")), "ok");
-        reload(&server, &config.replace("terrain.tif", "gone.tif"), "failed");
+        server.reload(&config.replace("accuracy = 0.2", &format!("accuracy = 0.{accuracy}")), "ok");
+        server.reload(&config.replace("terrain.tif", "gone.tif"), "failed");
         loads.iter().for_each(|load| load.flows(true));
     }
     for load in loads {
@@ -26,7 +26,7 @@ fn a_reload_leaves_no_busy_area_cold() {
     let config = demo_and("");
     let server = Server::start(&config);
     server.get(LOCATE).expect(200);
-    reload(&server, &config, "ok");
+    server.reload(&config, "ok");
     let reads = server.metric("zgate_cache_misses_total", &[]);
     assert!(reads > 0.0);
     server.get(LOCATE).expect(200);
@@ -47,13 +47,13 @@ fn a_reload_takes_effect_whole_or_not_at_all() {
         (format!("{changed}[htpp]"), "Did you mean `http`"),
         (format!("{changed}{}", held_section(lis(ANY_PORT))), "takes a restart"),
     ] {
-        reload(&server, &broken, "failed");
+        server.reload(&broken, "failed");
         crate::common::server::wait_until(cause, || server.log().contains(cause));
         assert_eq!(server.metric("zgate_reload_failed", &[]), 1.0);
         assert_eq!(version(&server), first);
         assert!(server.get(&locate).json()["position"]["confidence"].is_null());
     }
-    reload(&server, &changed, "ok");
+    server.reload(&changed, "ok");
     assert_eq!(server.metric("zgate_reload_failed", &[]), 0.0);
     assert_ne!(version(&server), first);
     assert_near(&server.get(&locate).json()["position"]["verticalUncertainty"], 2.5 * 1.654020, 0.01);
@@ -94,7 +94,7 @@ fn a_reload_that_would_lose_working_terrain_is_refused() {
     let (server, config, tile) = with_spare_terrain();
     let version = server.get("/readyz").json()["dataVersion"].clone();
     let refused = |config: &str, cause: &str| {
-        reload(&server, config, "failed");
+        server.reload(config, "failed");
         let cause = format!("would be lost. {cause}");
         crate::common::server::wait_until(&cause, || server.log().contains(&cause));
         assert_eq!(server.get("/readyz").json()["dataVersion"], version);
@@ -105,7 +105,7 @@ fn a_reload_that_would_lose_working_terrain_is_refused() {
         refused(&config, "spare/a.tif");
     }
 
-    reload(&server, &demo_and(""), "ok");
+    server.reload(&demo_and(""), "ok");
     crate::common::server::wait_until("the loss", || server.log().contains("lacks terrain files"));
 }
 
@@ -113,7 +113,7 @@ fn a_reload_that_would_lose_working_terrain_is_refused() {
 fn a_new_half_copied_tile_is_counted_at_once_and_stops_no_reload() {
     let (server, config, tile) = with_spare_terrain();
     std::fs::write(server.folder().join("spare/b.tif"), &tile[..tile.len() / 2]).unwrap();
-    reload(&server, &config, "ok");
+    server.reload(&config, "ok");
     assert_eq!(server.metric("zgate_terrain_bad_tiles", &[]), 1.0);
     assert_near(&server.get(LOCATE).json()["height"]["value"], 25.0, 0.01);
 }

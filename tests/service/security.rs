@@ -8,9 +8,10 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::common::server::{Client, Server, request, wait_until};
+use crate::common::tls::issue;
 use crate::common::{Run, program, run};
 use crate::peers::{ANY_PORT, ali_host, bid, held_section, is_enriched, lis};
-use crate::{BEARER, LOCATE, NO_HURRY, TOKEN, demo_and, folder_with_token, refusal, refusal_in, reload};
+use crate::{BEARER, LOCATE, NO_HURRY, TOKEN, demo_and, folder_with_token, refusal, refusal_in};
 
 const REFUSED: &str = "zgate_connections_refused_total";
 const MUTUAL: &str = "tls = { certificate = 'server.pem', key = 'server.key', client_ca = 'ca.pem' }\n";
@@ -71,26 +72,11 @@ fn only_a_trusted_proxy_can_name_the_client() {
     assert_eq!([Some("192.0.2.7"), Some("192.0.2.8"), None].map(status_as), [Some(200), None, None]);
     server.wait_for_metric(REFUSED, &[("reason", "proxy-header")], 1.0);
 
-    reload(&server, &config("allow = ['192.0.2.7']"), "ok");
+    server.reload(&config("allow = ['192.0.2.7']"), "ok");
     assert_eq!(status_as(Some("192.0.2.7")), None);
     server.wait_for_metric(REFUSED, &[("reason", "not-allowed")], 2.0);
-    reload(&server, &config("allow = ['127.0.0.0/8']"), "ok");
+    server.reload(&config("allow = ['127.0.0.0/8']"), "ok");
     assert_eq!(status_as(None), Some(200));
-}
-
-/// Makes `name.pem` and `name.key`, signed by `issuer` or else by itself.
-fn issue(folder: &Path, name: &str, issuer: Option<&str>, days: u32) {
-    let mut arguments = format!(
-        "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN={name} -days {days} \
-         -keyout {name}.key -out {name}.pem"
-    );
-    if let Some(issuer) = issuer {
-        arguments += &format!(
-            " -CA {issuer}.pem -CAkey {issuer}.key -addext basicConstraints=CA:FALSE \
-             -addext subjectAltName=IP:127.0.0.1"
-        );
-    }
-    run(Command::new("openssl").args(arguments.split(' ')).current_dir(folder), "").expect_exit(0);
 }
 
 fn certificates() -> Option<TempDir> {

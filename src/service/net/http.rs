@@ -14,6 +14,7 @@ use hyper::{Request, Response};
 use hyper_util::rt::{TokioIo, TokioTimer};
 
 use super::listener::{Admitted, Listener};
+use super::seats::Seated;
 use crate::service::Link;
 
 /// Bounds a request's line and headers, and so a connection's memory.
@@ -45,13 +46,14 @@ where
     F: Future<Output = Response<Body>>,
 {
     let Admitted { stream, client, seat } = connection;
+    let stream = Seated::for_requests(stream, Arc::clone(&seat));
     let (seat, gateway) = (&seat, &link.gateway);
     let service = service_fn(move |request| {
-        seat.busy();
+        seat.renew();
         let response = handle(client, request);
         async move {
             let mut response = response.await;
-            seat.idle();
+            seat.renew();
             // Moves busy clients off before the listener closes, with no request caught between.
             if gateway.is_draining() {
                 response.headers_mut().insert(CONNECTION, HeaderValue::from_static("close"));
@@ -64,7 +66,9 @@ where
             .timer(TokioTimer::new())
             .header_read_timeout(link.settings.load().idle)
             .max_buf_size(BUFFER_BYTES)
-            // A client may close its sending side and still wait for the answer.
+            .max_header_size(BUFFER_BYTES)
+            // A client may close its sending side and still wait for the answer. hyper then reads
+            // nothing while a whole request is at work, which is how its seat knows that it is.
             .half_close(true)
             .serve_connection(TokioIo::new(stream), service)
     );

@@ -9,7 +9,7 @@ use std::time::Duration;
 use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::time::{sleep, timeout};
 
-use super::seats::{Seat, Seats};
+use super::seats::{Seat, Seated, Seats};
 use super::{Refusal, Stream, proxy_protocol};
 use crate::service::{Link, StartError};
 
@@ -54,14 +54,11 @@ fn bind(address: SocketAddr) -> io::Result<(TcpListener, SocketAddr)> {
 
 impl Listener {
     /// Runs `handle` on each connection, in a task of its own, until the process stops.
-    pub fn serve<F>(self, handle: impl Fn(Stream) -> F + Send + Sync + 'static)
+    pub fn serve<F>(self, handle: impl Fn(Seated) -> F + Send + Sync + 'static)
     where
         F: Future<Output = ()> + Send + 'static,
     {
-        self.accept(move |connection| {
-            connection.seat.keep();
-            handle(connection.stream)
-        });
+        self.accept(move |connection| handle(Seated::standing(connection.stream, connection.seat)));
     }
 
     pub(super) fn accept<F>(self, handle: impl Fn(Admitted) -> F + Send + Sync + 'static)

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use arc_swap::ArcSwap;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{sleep, timeout_at};
 
@@ -15,7 +15,7 @@ use super::config::Settings;
 use super::esme::{self, Action, Esme, NodeId};
 use crate::formats::e2::{Query, Report};
 use crate::service::legacy::serial::REOPEN;
-use crate::service::{Pass, Stream, Upstream};
+use crate::service::{Pass, Upstream};
 
 /// Packages that may wait for a node's socket. A node that lets more pile up is closed.
 const BACKLOG: usize = 8192;
@@ -68,7 +68,7 @@ impl Mpc {
     }
 
     /// Carries one connection, and says why it ended.
-    pub async fn converse(&self, rank: usize, stream: Stream) -> io::Error {
+    pub async fn converse(&self, rank: usize, stream: impl AsyncRead + AsyncWrite) -> io::Error {
         let id = NodeId { rank, serial: self.connections.fetch_add(1, Ordering::Relaxed) };
         let (mut reader, mut writer) = tokio::io::split(stream);
         let ((packages, mut to_send), (close, closed)) = (mpsc::channel(BACKLOG), oneshot::channel());
