@@ -21,6 +21,10 @@ pub struct Declared {
     pub datum: Option<VerticalDatum>,
     /// The unit of heights.
     pub unit: Option<LengthUnit>,
+    /// Why the unit of heights cannot be taken from the file, as a clause.
+    pub doubt: Option<String>,
+    /// Whether its values count downward.
+    pub is_depth: bool,
 }
 
 impl Declared {
@@ -31,13 +35,17 @@ impl Declared {
     /// The unit of heights: the config's, else the file's, else metres unless the CRS is in feet.
     pub fn height_unit(&self, configured: Option<LengthUnit>) -> Result<LengthUnit, DataError> {
         let in_feet = self.horizontal_unit.is_some_and(|unit| unit != LengthUnit::Metre);
-        configured.or(self.unit).or((!in_feet).then_some(LengthUnit::Metre)).ok_or_else(|| {
-            DataError(format!(
-                "its CRS, {}, is in feet, and it does not declare the unit of its heights; look in the \
-                 producer's metadata and set unit to \"us-ft\", \"ft\" or \"m\"",
-                self.name
-            ))
-        })
+        let doubt = match (configured, &self.doubt, self.unit) {
+            (Some(unit), ..) | (None, None, Some(unit)) => return Ok(unit),
+            (None, None, None) if !in_feet => return Ok(LengthUnit::Metre),
+            (None, None, None) => {
+                format!("its CRS, {}, is in feet, and it does not declare the unit of its heights", self.name)
+            }
+            (None, Some(doubt), _) => doubt.clone(),
+        };
+        Err(DataError(format!(
+            "{doubt}; look in the producer's metadata and set unit to \"us-ft\", \"ft\" or \"m\""
+        )))
     }
 }
 
@@ -151,10 +159,22 @@ fn is_nad27(datum: &str) -> bool {
 fn nad27_refusal() -> DataError {
     DataError(
         "it is in NAD27, which lies up to 100 m from today's positions, and its heights are then \
-         probably NGVD29. Get a current edition in NAD83 and NAVD88 (USGS 3DEP), or convert it: `projsync \
-         --source-id us_noaa`, then `gdalwarp -s_srs EPSG:ITS_CODE+7968 -t_srs EPSG:6318+5703 IN OUT.tif`"
+         probably NGVD29. Get a current edition in NAD83 and NAVD88 (USGS 3DEP), or convert it with gdalwarp \
+         or ogr2ogr as \"NAD27 and NGVD29\" in docs/terrain.md shows"
             .into(),
     )
+}
+
+/// GDAL takes a definition for a URL or a file's name too, and one may come from a data file.
+fn is_elsewhere(definition: &str) -> bool {
+    let definition = definition.trim().to_lowercase();
+    let is_ogc_name = ["http", "https"]
+        .iter()
+        .any(|scheme| definition.starts_with(&format!("{scheme}://www.opengis.net/def/crs/")));
+    !is_ogc_name
+        && ["http:", "https:", "/vsi", "esri::/vsi", "dict:"]
+            .iter()
+            .any(|start| definition.starts_with(start))
 }
 
 /// A CRS as PROJJSON, taken apart.
@@ -168,8 +188,9 @@ impl Parts {
     fn parse(definition: &str) -> Result<Self, DataError> {
         crate::gis::prepare_gdal();
         let bare_code = definition.trim().parse().ok();
-        let crs = bare_code.map_or_else(|| SpatialRef::from_definition(definition), SpatialRef::from_epsg);
-        let json = crs.and_then(|crs| crs.to_projjson()).ok();
+        let read =
+            || bare_code.map_or_else(|| SpatialRef::from_definition(definition), SpatialRef::from_epsg);
+        let json = (!is_elsewhere(definition)).then(|| read().ok()?.to_projjson().ok()).flatten();
         let whole: Value = json.and_then(|json| serde_json::from_str(&json).ok()).ok_or_else(|| {
             DataError(format!(
                 "{} is not a CRS; write a code such as \"EPSG:26918\"",
@@ -203,7 +224,9 @@ impl Parts {
     }
 
     fn is_european(&self) -> bool {
-        let code = self.geographic()["id"]["code"].as_u64().and_then(|code| u32::try_from(code).ok());
+        // An Esri .prj identifies only its datum, and EPSG numbers the old ones 2000 above their CRSs.
+        let by_datum = epsg_code(&self.geographic()["datum"]).filter(|code| (6100..7000).contains(code));
+        let code = epsg_code(self.geographic()).or(by_datum.map(|code| code - 2000));
         let area = code.and_then(|code| SpatialRef::from_epsg(code).ok()?.area_of_use());
         area.is_some_and(|area| {
             (-17.0..40.0).contains(&area.west_lon_degree)
@@ -218,7 +241,21 @@ impl Parts {
             Some(up) => (self.ellipsoid(), up),
             None => (self.vertical_datum(), &self.vertical["coordinate_system"]["axis"][0]),
         };
-        Declared { name: self.name.clone(), horizontal_unit: unit(&axes[0]), datum, unit: unit(up) }
+        // The unit across matters only where there is none upward.
+        let telling = if up.is_null() { &axes[0] } else { up };
+        let is_odd = telling["unit"]["type"] == "LinearUnit" && unit(telling).is_none();
+        let doubt = is_odd.then(|| {
+            let name = text::quote(telling["unit"]["name"].as_str().unwrap_or_default());
+            format!("its CRS is in {name}, which is neither metres nor feet")
+        });
+        Declared {
+            name: self.name.clone(),
+            horizontal_unit: unit(&axes[0]),
+            datum,
+            unit: unit(up),
+            doubt,
+            is_depth: up["direction"] == "down",
+        }
     }
 
     fn ellipsoid(&self) -> Option<VerticalDatum> {
@@ -231,17 +268,17 @@ impl Parts {
     }
 
     fn vertical_datum(&self) -> Option<VerticalDatum> {
-        // Depths count downward, and are no heights.
-        if self.vertical["coordinate_system"]["axis"][0]["direction"] == "down" {
-            return None;
-        }
-        let id = Some(&self.vertical["id"]).filter(|id| id["authority"] == "EPSG");
-        let code = id.and_then(|id| u32::try_from(id["code"].as_u64()?).ok());
+        let code = epsg_code(&self.vertical);
         let named = |name: Option<&str>| VerticalDatum::from_description(name?);
         named(datum_name(&self.vertical))
             .or_else(|| code.map(|code| VerticalDatum::from_epsg(code).canonical()))
             .or_else(|| named(self.vertical["name"].as_str()))
     }
+}
+
+fn epsg_code(object: &Value) -> Option<u32> {
+    let id = Some(&object["id"]).filter(|id| id["authority"] == "EPSG")?;
+    u32::try_from(id["code"].as_u64()?).ok()
 }
 
 fn datum_name(crs: &Value) -> Option<&str> {

@@ -73,7 +73,7 @@ impl VerticalDatum {
     }
 
     /// The foot that the code itself specifies. Codes in metres are used too loosely to count.
-    pub(super) fn foot(self) -> Option<LengthUnit> {
+    pub fn foot(self) -> Option<LengthUnit> {
         match self.0 {
             6360 | 5702 => Some(LengthUnit::UsSurveyFoot),
             8228 => Some(LengthUnit::Foot),

@@ -11,11 +11,15 @@ const ECCENTRICITY_SQUARED: f64 = 6.694_380_022_900_787e-3;
 #[serde(rename_all = "UPPERCASE")]
 pub enum Frame {
     /// Taken as labelled: the phone's own frame.
+    #[serde(alias = "wgs84")]
     Wgs84,
     /// NAD83(2011), or on the Pacific and Mariana plates PA11 and MA11.
+    #[serde(alias = "nad83")]
     Nad83,
     /// As ETRF2000.
+    #[serde(alias = "etrs89")]
     Etrs89,
+    #[serde(alias = "gda2020")]
     Gda2020,
 }
 

@@ -25,6 +25,15 @@ pub struct Grid {
 impl Grid {
     pub fn open(path: &Path) -> Result<Self, DataError> {
         let raster = Raster::open(path).map_err(|cause| unreadable(path, &cause))?;
+        // PROJ keeps shifts between two datums beside its geoids, and they look alike.
+        let kind = raster.metadata("TYPE").filter(|kind| kind.contains("OFFSET"));
+        let is_vertcon = path.file_name().is_some_and(|name| name.to_string_lossy().contains("vertcon"));
+        if is_vertcon || kind.is_some_and(|kind| kind != "VERTICAL_OFFSET_GEOGRAPHIC_TO_VERTICAL") {
+            return Err(DataError(format!(
+                "{} is a shift between two datums; name a geoid grid, which holds heights above an ellipsoid",
+                path.display()
+            )));
+        }
         let (size, [west, across, _, north, _, down]) = (raster.size(), raster.transform());
         let squares = size.map(|nodes| nodes.div_ceil(SQUARE));
         Ok(Self {

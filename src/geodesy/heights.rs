@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::grid::Grid;
 use super::{GeodesyConfig, GeoidConfig, VerticalDatum};
 use crate::formats::text;
-use crate::gis::{DataError, Z95};
+use crate::gis::{DataError, Z95, shell_word};
 use crate::location::{LatLon, LengthUnit};
 
 /// The standard deviation, in metres, of a datum's own geoid model.
@@ -54,7 +54,7 @@ impl Heights {
             (VerticalDatum::NGVD29, _) => {
                 return Err(DataError(format!(
                     "its heights are NGVD29, which is up to 2 m from NAVD88 and has no geoid model. Get a \
-                     NAVD88 edition, or convert it with NOAA's VERTCON. {}",
+                     NAVD88 edition, or convert it as \"NAD27 and NGVD29\" in docs/terrain.md shows. {}",
                     stand_in_advice(datum)
                 )));
             }
@@ -164,7 +164,7 @@ impl Heights {
 
 fn stand_in_advice(datum: VerticalDatum) -> String {
     format!(
-        "To accept a stand-in, add [[geodesy.geoids]] with datum = \"{datum}\", grid = \"EGM96\" and \
+        "To accept a stand-in, add [[geodesy.geoids]] with vertical_datum = \"{datum}\", grid = \"EGM96\" and \
          accuracy = its error in metres"
     )
 }
@@ -268,7 +268,7 @@ impl Folders {
                 "the geoid grid {} is not {}, whatever its name; delete it and run {}",
                 path.display(),
                 model.name,
-                self.fetch_command(model.files[0])
+                self.advice(model.files[0])
             )));
         }
         Ok(grid)
@@ -277,14 +277,19 @@ impl Folders {
     fn missing(&self, file: &str) -> DataError {
         DataError(format!(
             "the geoid grid {file} is not in the folders of [geodesy] grids or in PROJ's; run {}",
-            self.fetch_command(file)
+            self.advice(file)
         ))
     }
 
-    fn fetch_command(&self, file: &str) -> String {
-        match self.own.first() {
-            Some(folder) => format!("`projsync --file {file} --target-dir '{}'`", folder.display()),
-            None => format!("`projsync --file {file}`"),
-        }
+    fn advice(&self, file: &str) -> String {
+        format!("`{}`", fetch_command(file, self.own.first().map(PathBuf::as_path)))
+    }
+}
+
+/// The shell command that gets a grid. `projsync` makes its own folder, but no other.
+pub fn fetch_command(file: &str, folder: Option<&Path>) -> String {
+    match folder.map(shell_word) {
+        Some(folder) => format!("mkdir -p {folder} && projsync --file {file} --target-dir {folder}"),
+        None => format!("projsync --file {file}"),
     }
 }

@@ -20,7 +20,7 @@ use serde::Deserialize;
 pub use catalogue::grid_needed;
 pub use crs::{Crs, Declared};
 pub use datum::VerticalDatum;
-pub use heights::Heights;
+pub use heights::{Heights, fetch_command};
 
 use crate::gis::DataError;
 use crate::location::LengthUnit;
@@ -41,6 +41,7 @@ pub struct GeodesyConfig {
 #[derive(Debug, Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct GeoidConfig {
+    #[serde(rename = "vertical_datum", alias = "datum")]
     datum: VerticalDatum,
     /// A file, or the name of a built-in model.
     grid: String,
@@ -82,6 +83,13 @@ impl Geodesy {
         datum: Option<VerticalDatum>,
         unit: Option<LengthUnit>,
     ) -> Result<Heights, DataError> {
+        if declared.is_depth {
+            return Err(DataError(format!(
+                "its CRS, {}, counts depths downward; if its values are heights, set crs to the horizontal \
+                 CRS alone",
+                declared.name
+            )));
+        }
         let chosen = datum.or(declared.datum).ok_or_else(|| {
             DataError(format!(
                 "it does not declare what its heights are above; look in the producer's metadata and set \

@@ -85,6 +85,13 @@ pub fn shown(path: &Path) -> String {
     format!("{scheme}://{}", without_user.map_or(rest, |(_, rest)| rest))
 }
 
+/// A path as one word of a shell command.
+pub fn shell_word(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
+    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -5,14 +5,16 @@ mod error;
 mod files;
 mod finding;
 mod freshness;
+pub mod geokeys;
 mod png;
 pub mod raster;
 mod setup;
 pub mod vector;
+mod vrt;
 
 pub use digest::{Fingerprint, digest_files};
 pub use error::DataError;
-pub use files::{expand, has_extension, is_remote, list, shown};
+pub use files::{expand, has_extension, is_remote, list, shell_word, shown};
 pub use finding::{Finding, Severity};
 pub use freshness::{Freshness, SourceDate, WhenStale};
 pub use png::encode_png;

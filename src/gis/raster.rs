@@ -1,12 +1,14 @@
 //! The first band of a raster file, through GDAL. Errors are GDAL's words for the cause.
 
-use std::path::Path;
+use std::cell::OnceCell;
+use std::path::{Path, PathBuf};
 
 use gdal::errors::GdalError;
-use gdal::raster::RasterBand;
+use gdal::raster::{ColorInterpretation, RasterBand};
 use gdal::{Dataset, DatasetOptions, GdalOpenFlags, Metadata};
 
-use crate::formats::text;
+use super::error::cause;
+use super::vrt::Source;
 
 /// A rectangle of cells: columns, then rows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,7 +27,9 @@ impl Window {
 
 pub struct Raster {
     dataset: Dataset,
+    path: PathBuf,
     transform: [f64; 6],
+    sources: OnceCell<Vec<Source>>,
 }
 
 impl Raster {
@@ -33,12 +37,16 @@ impl Raster {
         super::prepare_gdal();
         let open_flags = GdalOpenFlags::GDAL_OF_RASTER | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR;
         let dataset = Dataset::open_ex(path, DatasetOptions { open_flags, ..Default::default() })
-            .map_err(|error| cause(error).replace(&*path.to_string_lossy(), "the file"))?;
+            .map_err(|error| cause(error, path))?;
         if dataset.raster_count() == 0 || dataset.raster_size().0 == 0 || dataset.raster_size().1 == 0 {
             return Err("it holds no grid of values".into());
         }
         let transform = dataset.geo_transform().map_err(|_| "nothing in it says where its cells lie")?;
-        Ok(Self { dataset, transform })
+        Ok(Self { dataset, path: path.to_owned(), transform, sources: OnceCell::new() })
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
     }
 
     /// Columns and rows.
@@ -90,36 +98,69 @@ impl Raster {
         self.band().map_or([1, 1], |band| band.block_size().into())
     }
 
-    /// The stored values by rows, not yet scaled. Declared nodata and masked cells are NaN.
+    /// The first file of a VRT mosaic.
+    pub fn first_source(&self) -> Option<Self> {
+        Self::open(&self.sources().first()?.path).ok()
+    }
+
+    /// The stored values by rows, not yet scaled. Declared nodata, masked cells and the gaps of a
+    /// mosaic are NaN.
     pub fn read(&self, window: Window) -> Result<Vec<f64>, String> {
-        let band = self.band().map_err(cause)?;
-        let (first, size) = ((window.first[0] as isize, window.first[1] as isize), window.size.into());
-        let (_, mut cells) =
-            band.read_as::<f64>(first, size, size, None).map_err(cause)?.into_shape_and_vec();
-        if let Some(nodata) = band.no_data_value() {
+        let mut cells = self.read_masked(window).map_err(|error| cause(error, &self.path))?;
+        match self.nodata() {
             // Files state it to more digits than their cells hold.
-            cells.iter_mut().filter(|cell| **cell as f32 == nodata as f32).for_each(|cell| *cell = f64::NAN);
-        } else if band.mask_flags().is_ok_and(|flags| flags.is_per_dataset()) {
-            let mask = band.open_mask_band().and_then(|mask| mask.read_as::<u8>(first, size, size, None));
-            let mask = mask.map_err(cause)?;
-            cells
+            Some(nodata) => cells
                 .iter_mut()
-                .zip(mask.data())
-                .filter(|(_, mask)| **mask == 0)
-                .for_each(|(cell, _)| *cell = f64::NAN);
+                .filter(|cell| **cell as f32 == nodata as f32)
+                .for_each(|cell| *cell = f64::NAN),
+            None if cells.contains(&0.0) && !self.sources().is_empty() => self.void_gaps(window, &mut cells),
+            None => {}
         }
         Ok(cells)
+    }
+
+    fn read_masked(&self, window: Window) -> Result<Vec<f64>, GdalError> {
+        let (first, size) = ((window.first[0] as isize, window.first[1] as isize), window.size.into());
+        let read = |band: &RasterBand| band.read_as::<f64>(first, size, size, None);
+        let band = self.band()?;
+        let (_, mut cells) = read(&band)?.into_shape_and_vec();
+        // GDAL takes an alpha band for a mask only if it holds small integers, and beside heights it does not.
+        let second = (self.dataset.raster_count() == 2).then(|| self.dataset.rasterband(2)).transpose()?;
+        let alpha = second.filter(|band| band.color_interpretation() == ColorInterpretation::AlphaBand);
+        let flags = band.mask_flags()?;
+        let mask =
+            (!flags.is_all_valid() && !flags.is_nodata()).then(|| band.open_mask_band()).transpose()?;
+        for mask in alpha.iter().chain(&mask) {
+            let mask = read(mask)?;
+            let masked = cells.iter_mut().zip(mask.data()).filter(|(_, mask)| **mask == 0.0);
+            masked.for_each(|(cell, _)| *cell = f64::NAN);
+        }
+        Ok(cells)
+    }
+
+    /// Where a mosaic with no nodata value has no file, GDAL gives 0.
+    fn void_gaps(&self, Window { first, size }: Window, cells: &mut [f64]) {
+        let pixel = |offset: [usize; 2]| [0, 1].map(|axis| (first[axis] + offset[axis]) as f64 + 0.5);
+        let near: Vec<_> =
+            self.sources().iter().filter(|source| source.reaches(pixel([0, 0]), pixel(size))).collect();
+        for (index, cell) in cells.iter_mut().enumerate().filter(|(_, cell)| **cell == 0.0) {
+            let centre = pixel([index % size[0], index / size[0]]);
+            if !near.iter().any(|source| source.reaches(centre, centre)) {
+                *cell = f64::NAN;
+            }
+        }
+    }
+
+    /// Empty for any file but a VRT mosaic.
+    fn sources(&self) -> &[Source] {
+        self.sources.get_or_init(|| {
+            let band = self.band().ok().filter(|_| self.format() == "VRT");
+            let entries = band.and_then(|band| band.metadata_domain("vrt_sources")).unwrap_or_default();
+            entries.iter().filter_map(|xml| Source::parse(xml, &self.path)).collect()
+        })
     }
 
     fn band(&self) -> Result<RasterBand<'_>, GdalError> {
         self.dataset.rasterband(1)
     }
-}
-
-fn cause(error: GdalError) -> String {
-    let message = match error {
-        GdalError::CplError { msg, .. } | GdalError::NullPointer { msg, .. } if !msg.is_empty() => msg,
-        _ => "GDAL gave no reason".into(),
-    };
-    text::one_line(message.trim_end_matches('.'))
 }

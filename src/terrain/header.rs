@@ -6,6 +6,7 @@ use super::placement::{Lattice, Placement};
 use crate::formats::text;
 use crate::geodesy::{Declared, Geodesy, VerticalDatum};
 use crate::gis::DataError;
+use crate::gis::geokeys::KeyedUnit;
 use crate::gis::raster::Raster;
 use crate::location::LengthUnit;
 
@@ -29,7 +30,7 @@ pub fn describe_raster(path: &Path, geodesy: &Geodesy) -> Result<RasterDescripti
         Ok((placement.resolution(), placement.extent()))
     });
     Ok(RasterDescription {
-        declared: declared.map(|crs| with_labels(&crs, &raster).unwrap_or(Declared { unit: None, ..crs })),
+        declared: declared.map(|crs| with_labels(&crs, &raster)),
         usual_datum: usual_datum(&raster),
         place,
     })
@@ -53,26 +54,70 @@ pub(super) fn no_crs() -> DataError {
 }
 
 /// Adds what the band and the format's header declare to what the CRS does.
-pub(super) fn with_labels(crs: &Declared, raster: &Raster) -> Result<Declared, DataError> {
-    let label = raster.unit_label();
-    let labelled = LengthUnit::from_label(&label);
-    let is_blank = ["", "unknown", "unspecified", "none"].contains(&text::fold(&label).as_str());
-    let is_metric = |unit| unit == LengthUnit::Metre;
-    let conflict = crs.unit.zip(labelled).is_some_and(|(a, b)| is_metric(a) != is_metric(b));
-    if conflict || (labelled.is_none() && !is_blank) {
-        let fault = if conflict { "which its CRS contradicts" } else { "which is neither metres nor feet" };
-        return Err(DataError(format!(
-            "its heights are labelled {}, {fault}; set unit to \"m\", \"ft\" or \"us-ft\", after scaling \
-             any other unit with `gdal_edit.py -scale`",
-            text::quote(&label)
-        )));
+pub(super) fn with_labels(crs: &Declared, raster: &Raster) -> Declared {
+    let dted = raster.metadata("DTED_VerticalDatum").filter(|datum| datum.trim() == "E96");
+    let datum = crs.datum.or(dted.map(|_| VerticalDatum::EGM96));
+    match unit(crs, raster).and_then(|unit| as_its_tiles(unit, raster)) {
+        Ok(Some(unit)) => Declared { datum, unit: Some(unit), doubt: None, ..crs.clone() },
+        Ok(None) => Declared { datum, unit: None, ..crs.clone() },
+        Err(doubt) => Declared { datum, unit: None, doubt: Some(doubt), ..crs.clone() },
     }
-    Ok(Declared { datum: datum(crs, raster), unit: crs.unit.or(labelled), ..crs.clone() })
 }
 
-pub(super) fn datum(crs: &Declared, raster: &Raster) -> Option<VerticalDatum> {
-    let dted = raster.metadata("DTED_VerticalDatum").filter(|datum| datum.trim() == "E96");
-    crs.datum.or(dted.map(|_| VerticalDatum::EGM96))
+fn is_feet(unit: LengthUnit) -> bool {
+    unit != LengthUnit::Metre
+}
+
+/// The unit of heights, if all that state one agree. The error is a whole clause.
+fn unit(crs: &Declared, raster: &Raster) -> Result<Option<LengthUnit>, String> {
+    let label = Some(raster.unit_label()).filter(|label| !label.is_empty()).or_else(|| z_units(raster));
+    let label = label
+        .filter(|label| !["", "no", "none", "unknown", "unspecified"].contains(&text::fold(label).as_str()));
+    let labelled = label.map(|label| {
+        LengthUnit::from_label(&label).ok_or_else(|| {
+            format!(
+                "its heights are labelled {}, which is neither metres nor feet (`gdal_edit.py -scale` \
+                 converts any other unit)",
+                text::quote(&label)
+            )
+        })
+    });
+    let mut units: Vec<LengthUnit> = crs.unit.into_iter().chain(labelled.transpose()?).collect();
+    match if raster.format() == "GTiff" { KeyedUnit::of(raster.path()) } else { KeyedUnit::AsReported } {
+        KeyedUnit::Stated(unit) => units.push(unit),
+        KeyedUnit::Missing => units.retain(|unit| is_feet(*unit)),
+        // Metres in a CRS of feet are too often GDAL's reading of keys that say otherwise.
+        KeyedUnit::Unknown if crs.unit.is_some() && crs.horizontal_unit.is_some_and(is_feet) => {
+            units.retain(|unit| is_feet(*unit))
+        }
+        KeyedUnit::Unknown | KeyedUnit::AsReported => {}
+    }
+    if units.iter().any(|unit| is_feet(*unit)) && units.contains(&LengthUnit::Metre) {
+        return Err("one part of its header says that its heights are in feet, and another in metres".into());
+    }
+    Ok(units.first().copied())
+}
+
+/// The `Zunits` line of an old Esri `.prj`, which GDAL passes over.
+fn z_units(raster: &Raster) -> Option<String> {
+    let files = match raster.format().as_str() {
+        "AIG" => ["prj.adf", "PRJ.ADF"].map(|name| raster.path().with_file_name(name)),
+        "AAIGrid" | "EHdr" => ["prj", "PRJ"].map(|extension| raster.path().with_extension(extension)),
+        _ => return None,
+    };
+    let text = files.iter().find_map(|file| std::fs::read_to_string(file).ok())?;
+    text.lines().find_map(|line| Some(line.to_lowercase().strip_prefix("zunits")?.trim().to_owned()))
+}
+
+/// `gdalbuildvrt` leaves out the unit of its tiles. A VRT may also convert them, so feet raise only a doubt.
+fn as_its_tiles(own: Option<LengthUnit>, raster: &Raster) -> Result<Option<LengthUnit>, String> {
+    let Some(tile) = raster.first_source().filter(|_| !own.is_some_and(is_feet)) else { return Ok(own) };
+    let crs = tile.crs().and_then(|crs| Declared::of(&crs).ok()).unwrap_or_default();
+    match unit(&crs, &tile) {
+        Ok(None) if crs.unit.is_some() => Ok(None),
+        Ok(theirs) if !theirs.is_some_and(is_feet) => Ok(own),
+        _ => Err("the first file in its mosaic does not plainly have heights in metres".into()),
+    }
 }
 
 pub(super) fn usual_datum(raster: &Raster) -> Option<VerticalDatum> {

@@ -72,12 +72,7 @@ impl Tile {
         geodesy: &Geodesy,
     ) -> Result<Self, DataError> {
         let crs = geodesy.crs(&config.crs.clone().or_else(|| raster.crs()).ok_or_else(header::no_crs)?)?;
-        let declared = match header::with_labels(crs.declared(), raster) {
-            Err(_) if config.unit.is_some() => {
-                Declared { datum: header::datum(crs.declared(), raster), ..crs.declared().clone() }
-            }
-            declared => declared?,
-        };
+        let declared = header::with_labels(crs.declared(), raster);
         if let (None, Some(usual)) = (config.vertical_datum.or(declared.datum), header::usual_datum(raster)) {
             return Err(DataError(format!(
                 "it does not declare what its heights are above; files of this format are usually \

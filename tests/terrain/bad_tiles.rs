@@ -48,6 +48,25 @@ fn a_missing_source_stops_the_start_only_if_it_is_the_last() {
 }
 
 #[test]
+fn a_gzipped_file_that_was_replaced_is_read_afresh_at_a_reload() {
+    let site = Site::new();
+    for (name, rows) in [("old", 100), ("new", 300)] {
+        site.raster(&format!("{name}.tif"), Grid::degrees([0, 0], [100, rows]), |c, r| {
+            rows as f64 + c * r % 7.0
+        });
+        let Some(_) = site.tool(&format!("gzip {name}.tif")) else { return };
+    }
+    let server = Server::start_in(site.into_folder(), &source("old.tif.gz", ELLIPSOID));
+    assert_ground(&locate(&server, place(0.5, 50.5)), 100.0, 0.001);
+    std::fs::rename(server.folder().join("new.tif.gz"), server.folder().join("old.tif.gz")).unwrap();
+    server.signal("HUP");
+    crate::common::server::wait_until("the reload", || {
+        locate(&server, place(0.5, 290.5))["ground"].is_object()
+    });
+    assert_ground(&locate(&server, place(0.5, 290.5)), 300.0, 0.001);
+}
+
+#[test]
 fn a_file_that_vanishes_or_changes_under_a_server_is_logged_once_and_passed_over() {
     let (site, config) = layered();
     site.raster("other.tif", Grid::degrees([100, 0], [100, 100]), |_, _| 3.0);

@@ -9,7 +9,7 @@ use crate::site::{ELLIPSOID, Grid, Site, assert_ground, geodesy, numbers, place,
 const NAVD88: &str = "vertical_datum = 'NAVD88'";
 
 /// Three coordinates from one CRS to another at epoch 2027, each in its authority's order.
-fn cs2cs(from: &str, to: &str, [a, b, c]: [f64; 3]) -> Option<[f64; 3]> {
+pub fn cs2cs(from: &str, to: &str, [a, b, c]: [f64; 3]) -> Option<[f64; 3]> {
     let mut command = Command::new(program("cs2cs")?);
     Some(three_numbers(command.args(["-d", "10", from, to]), &format!("{a} {b} {c} 2027\n")))
 }
@@ -25,7 +25,7 @@ fn with_geoid(grid: &Path, [latitude, longitude, height]: [f64; 3]) -> Option<[f
     ])
 }
 
-fn three_numbers(command: &mut Command, input: &str) -> [f64; 3] {
+pub fn three_numbers(command: &mut Command, input: &str) -> [f64; 3] {
     let text = common::run(command, input).expect_exit(0).text();
     let numbers: Vec<f64> = text.split_whitespace().take(3).map(|word| word.parse().unwrap()).collect();
     numbers.try_into().unwrap()
@@ -33,7 +33,7 @@ fn three_numbers(command: &mut Command, input: &str) -> [f64; 3] {
 
 /// Ground that is `height` at the middle of [`Grid::round`] and climbs a metre a cell to the east
 /// and two to the south, so that a horizontal error shows as a vertical one.
-fn ramp(height: f64) -> impl Fn(f64, f64) -> f64 {
+pub fn ramp(height: f64) -> impl Fn(f64, f64) -> f64 {
     move |column, row| height + (column - 10.0) + 2.0 * (row - 10.0)
 }
 
@@ -159,7 +159,7 @@ fn a_missing_wrong_or_damaged_grid_stops_the_start() {
     let Some(grids) = shared("data/geoid") else { return };
     let (site, name) = (portland(), "us_noaa_g2018u0.tif");
     let config = "[geodesy]\ngrids = ['grids']\n".to_owned() + &source("a.tif", NAVD88);
-    site.refuses(&config, &["a.tif", "projsync --file us_noaa_g2018u0.tif --target-dir"]);
+    site.refuses(&config, &["a.tif", "mkdir -p", "projsync --file us_noaa_g2018u0.tif --target-dir"]);
     let file = format!("grids/{name}");
     std::fs::copy(grids.join("g2012bh0.gtx"), site.path("grids/g2018u0.gtx")).unwrap();
     site.refuses(&config, &["g2018u0.gtx", "does not cover"]);
@@ -202,6 +202,11 @@ fn any_other_grid_can_be_named() {
         -19.985,
         0.001,
     );
+    let mut shift = site.raster("local.tif", Grid::round("EPSG:4326", [-140.0, 30.0], 0.1), |_, _| 1.0);
+    gdal::Metadata::set_metadata_item(&mut shift, "TYPE", "VERTICAL_OFFSET_VERTICAL_TO_VERTICAL", "")
+        .unwrap();
+    drop(shift);
+    site.refuses(&format!("{geoid}frame = 'wgs84'\n{terrain}"), &["a shift between two datums"]);
 }
 
 #[test]

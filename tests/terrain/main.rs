@@ -7,6 +7,8 @@ mod common;
 mod control;
 mod datums;
 mod forms;
+mod labels;
+mod old_datums;
 mod real_sites;
 mod remote;
 mod sampling;

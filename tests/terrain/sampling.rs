@@ -81,6 +81,28 @@ fn a_void_corner_is_never_blended_in() {
 }
 
 #[test]
+fn masks_alpha_bands_and_the_gaps_of_a_mosaic_are_voids() {
+    let site = Site::new();
+    site.raster("west.tif", Grid::degrees([0, 0], [10, 10]), |_, _| 0.0);
+    site.raster("east.tif", Grid::degrees([20, 0], [10, 10]), |_, _| 7.0);
+    for line in [
+        "gdalbuildvrt mosaic.vrt west.tif east.tif",
+        "gdalwarp -dstalpha west.tif east.tif alpha.tif",
+        "gdal_translate -b 1 -mask 2 alpha.tif masked.tif",
+        "gdal_translate -b 1 -mask 2 -a_nodata -9999 alpha.tif both.tif",
+    ] {
+        let Some(_) = site.tool(line) else { return };
+    }
+    for path in ["mosaic.vrt", "alpha.tif", "masked.tif", "both.tif"] {
+        let answers =
+            site.answers(&source(path, ELLIPSOID), &[5.0, 15.0, 25.0].map(|column| place(column, 5.0)));
+        assert_ground(&answers[0], 0.0, 0.0);
+        assert_no_ground(&answers[1], "terrain-void");
+        assert_ground(&answers[2], 7.0, 0.0);
+    }
+}
+
+#[test]
 fn the_outer_half_cell_has_the_edge_cells_height() {
     let site = Site::new();
     site.raster("a.tif", Grid::degrees([0, 0], [10, 10]), slope);
