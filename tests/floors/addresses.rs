@@ -103,6 +103,19 @@ fn flat_points_give_each_row_house_its_own_number() {
     assert!(site.findings().contains("address-without-building"));
 }
 
+#[test]
+fn a_height_above_an_empty_elevation_is_no_altitude() {
+    let mut site = Site::flat();
+    site.add_buildings(&[site.block(json!({"floors": 3, "height": 12}))]);
+    let point = |floor: i32| {
+        let fields = json!({"Add_Number": 1, "Floor": floor + 1, "Altitude": null, "Elevation": 0, "Height": 4 * floor});
+        feature("Point", json!(site.degrees(0.0, 0.0)), fields)
+    };
+    site.add("addresses", &[0, 1, 2].map(point), "");
+    let answer = site.ask([0.0, 0.0, 4.0], SHARP);
+    assert_eq!((labels(&answer), basis(&answer)), (vec!["2"], "counted"));
+}
+
 fn tower() -> Site {
     let mut site = Site::flat();
     site.add_buildings(&[

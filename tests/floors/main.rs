@@ -6,6 +6,7 @@ mod common;
 mod addresses;
 mod bad_data;
 mod city_models;
+mod delivered;
 mod footprints;
 mod plans;
 mod prepared;

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::common::shared;
+use crate::common::{program, run, shared};
 use crate::site::*;
 
 #[test]
@@ -132,4 +132,45 @@ fn an_ifc_model_whose_references_multiply_is_refused() {
     site.write("a.ifc", model);
     site.add_file("plans", "a.ifc", "origin = { latitude = 40, longitude = -100 }");
     assert!(site.refusal().contains("refer to one another"));
+}
+
+#[test]
+fn an_imdf_archive_may_hold_its_files_in_a_folder() {
+    let (Some(python), mut site) = (program("python3"), Site::flat()) else { return };
+    site.write_features(
+        "venue/level.geojson",
+        &[site.block(json!({"ordinal": 0, "short_name": {"en": "G"}}))],
+    );
+    site.write_features("venue/unit.geojson", &[]);
+    let mut zip = std::process::Command::new(python);
+    run(zip.args(["-m", "zipfile", "-c", "venue.imdf", "venue"]).current_dir(site.path("")), "")
+        .expect_exit(0);
+    site.add_file("plans", "venue.imdf", "");
+    assert_eq!(labels(&site.ask([0.0; 3], SHARP)), ["G"]);
+}
+
+#[test]
+fn rooms_with_no_footprint_make_a_building_of_each_cluster() {
+    let mut site = Site::flat();
+    let room = |x: f64| site.rectangle([x, -5.0, x + 10.0, 5.0], json!({"floor": 1, "room": x}));
+    site.add("plans", &[0.0, 500.0, 50.0, 100.0].map(room), "");
+    let [first, chained, far] =
+        [5.0, 105.0, 505.0].map(|east| building(&site.ask([east, 0.0, 0.0], SHARP)).to_owned());
+    assert!(first == chained && first != far && far != "none");
+}
+
+#[test]
+fn an_ifc_origin_is_in_feet_if_its_datum_is() {
+    let Some(file) = shared("data/indoor/duplex.ifc") else { return };
+    let mut site = Site::flat();
+    // With a geoid of 20 m everywhere, 10 ft puts Level 1 3.05 m above the ground.
+    site.configure(
+        "[[geodesy.geoids]]\nvertical_datum = 'NAVD88'\ngrid = 'ground.tif'\nframe = 'WGS84'\naccuracy = 0.1",
+    );
+    site.add_file(
+        "plans",
+        &file,
+        "vertical_datum = 'EPSG:6360'\norigin = { latitude = 40, longitude = -100, altitude = 10 }",
+    );
+    assert_eq!(labels(&site.ask([2.8, -15.0, 6.15], SHARP)), ["Level 2"]);
 }

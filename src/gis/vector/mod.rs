@@ -1,26 +1,30 @@
 //! Reads any vector file that GDAL opens, one feature at a time.
 
 mod geometry;
+mod open;
 mod tags;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use gdal::vector::{LayerAccess, OGRFieldType, OGRwkbGeometryType, geometry_type_flatten, sql::Dialect};
-use gdal::{Dataset, DatasetOptions, GdalOpenFlags};
 
 pub use geometry::{Geometry, Polygon, Vertex};
+pub use open::is_cityjson;
 pub use tags::parse_tags;
 
 use super::DataError;
+use super::setup::take_damage;
+use open::{Opened, decode_raw};
 
 /// What a folder is searched for.
 pub const EXTENSIONS: &[&str] = &[
     "gpkg", "geojson", "geojsonl", "json", "shp", "fgb", "gdb", "sqlite", "gml", "kml", "osm", "pbf", "zip",
+    "cityjson",
 ];
 
 pub struct VectorFile {
-    dataset: Dataset,
+    opened: Opened,
     path: PathBuf,
 }
 
@@ -40,6 +44,7 @@ pub enum Kind {
 pub struct Field {
     pub name: String,
     pub is_numeric: bool,
+    pub is_integer: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -64,6 +69,7 @@ impl Layer {
 pub struct Feature<'a> {
     inner: gdal::vector::Feature<'a>,
     layer: &'a Layer,
+    has_raw_text: bool,
     /// The file's own id for the row, or else its position from 0.
     pub id: u64,
 }
@@ -72,11 +78,24 @@ impl Feature<'_> {
     /// A field of any type as trimmed text, unless it is null or blank.
     pub fn text(&self, field: usize) -> Option<String> {
         let text = self.inner.field_as_string(field).ok()??;
+        let text = if self.has_raw_text { decode_raw(text) } else { text };
+        let text = if self.layer.fields.get(field)?.is_numeric { self.plainly(field, text) } else { text };
         let trimmed = text.trim();
         match trimmed.len() {
             0 => None,
             length if length == text.len() => Some(text),
             _ => Some(trimmed.to_owned()),
+        }
+    }
+
+    /// GDAL writes the house number 800 as "800.00000" if its field has decimals, and a long id with an exponent.
+    fn plainly(&self, field: usize, number: String) -> String {
+        if number.contains('e') {
+            self.inner.field_as_double(field).ok().flatten().map_or(number, |number| number.to_string())
+        } else if number.contains('.') {
+            number.trim_end_matches('0').trim_end_matches('.').to_owned()
+        } else {
+            number
         }
     }
 
@@ -107,44 +126,24 @@ impl VectorFile {
                 "{path} is lidar; `zgate data` turns it into terrain and building heights"
             )));
         }
-        let name = path.to_string_lossy();
-        let lower = name.to_lowercase();
-        let wrapper = match path.extension().and_then(|extension| extension.to_str()) {
-            _ if name.starts_with("/vsi") => "",
-            Some(extension) if extension.eq_ignore_ascii_case("gz") => "/vsigzip/",
-            Some(extension) if extension.eq_ignore_ascii_case("zip") => "/vsizip/",
-            _ => "",
-        };
-        // Files saved by map editors have ids in any order, which the default index refuses.
-        let is_osm_xml = lower.ends_with(".osm") || lower.ends_with(".osm.gz");
-        let options = DatasetOptions {
-            open_flags: GdalOpenFlags::GDAL_OF_VECTOR | GdalOpenFlags::GDAL_OF_VERBOSE_ERROR,
-            open_options: is_osm_xml.then_some(&["USE_CUSTOM_INDEXING=NO"]),
-            ..DatasetOptions::default()
-        };
-        match Dataset::open_ex(format!("{wrapper}{name}"), options) {
-            Ok(dataset) => Ok(Self { dataset, path: path.to_owned() }),
-            Err(error) => {
-                let cause = match error {
-                    gdal::errors::GdalError::NullPointer { msg, .. } => msg,
-                    other => other.to_string(),
-                };
-                Err(DataError(format!(
-                    "cannot read {} as vector data: {}; check it with `ogrinfo`, or export it again as a \
-                     GeoPackage",
-                    super::shown(path),
-                    cause.replace(&*name, "it").trim_end_matches('.')
-                )))
-            }
-        }
+        let opened = open::open(path).map_err(|cause| {
+            DataError(format!("cannot read {} as vector data: {cause}", super::shown(path)))
+        })?;
+        Ok(Self { opened, path: path.to_owned() })
+    }
+
+    /// Whether it should have been UTF-8, and was read as Windows-1252.
+    pub fn has_guessed_encoding(&self) -> bool {
+        self.opened.is_guessed
     }
 
     pub fn is_open_street_map(&self) -> bool {
-        self.dataset.driver().short_name() == "OSM"
+        self.opened.dataset.driver().short_name() == "OSM"
     }
 
     pub fn layers(&self) -> Vec<Layer> {
-        self.dataset.layers().enumerate().map(|(index, layer)| describe(index, &layer)).collect()
+        let layers = self.opened.dataset.layers().enumerate();
+        layers.map(|(index, layer)| describe(index, &layer, self.opened.has_raw_text)).collect()
     }
 
     /// The layer of this name, in any letter case.
@@ -169,18 +168,26 @@ impl VectorFile {
         let unreadable = |cause: String| {
             DataError(format!("cannot read {}: {cause}; copy or export it again", super::shown(&self.path)))
         };
+        // What is left over is about another file.
+        take_damage();
         let mut read_all = |source: &mut gdal::vector::Layer| {
             let promised = source.try_feature_count().unwrap_or(0);
             let mut count = 0;
             for inner in source.features() {
                 let id = inner.fid().unwrap_or(count);
-                if visit(&Feature { inner, layer, id }).is_break() {
+                if visit(&Feature { inner, layer, has_raw_text: self.opened.has_raw_text, id }).is_break() {
                     return Ok(());
                 }
                 count += 1;
             }
+            if let Some(words) = take_damage() {
+                return Err(unreadable(format!(
+                    "it is cut short or damaged ({})",
+                    words.trim_end_matches('.')
+                )));
+            }
             // A shapefile's count includes its deleted rows.
-            if count < promised && self.dataset.driver().short_name() != "ESRI Shapefile" {
+            if count < promised && self.opened.dataset.driver().short_name() != "ESRI Shapefile" {
                 return Err(unreadable(format!("it ends after {count} of its {promised} features")));
             }
             Ok(())
@@ -188,19 +195,25 @@ impl VectorFile {
         if self.is_open_street_map() {
             // A query tells the driver to skip the other layers, which it would buffer and overflow.
             let query = format!("SELECT * FROM {}", layer.name);
-            let rows = self.dataset.execute_sql(query, None, Dialect::DEFAULT);
+            let rows = self.opened.dataset.execute_sql(query, None, Dialect::DEFAULT);
             return rows
                 .map_err(|error| unreadable(error.to_string()))?
                 .map_or(Ok(()), |mut rows| read_all(&mut rows));
         }
-        read_all(&mut self.dataset.layer(layer.index).map_err(|error| unreadable(error.to_string()))?)
+        read_all(&mut self.opened.dataset.layer(layer.index).map_err(|error| unreadable(error.to_string()))?)
     }
 }
 
-fn describe(index: usize, layer: &gdal::vector::Layer) -> Layer {
+fn describe(index: usize, layer: &gdal::vector::Layer, has_raw_text: bool) -> Layer {
     use OGRwkbGeometryType::*;
-    let numeric = [OGRFieldType::OFTInteger, OGRFieldType::OFTInteger64, OGRFieldType::OFTReal];
-    let fields = layer.defn().fields();
+    let fields = layer.defn().fields().map(|field| {
+        let is_integer = [OGRFieldType::OFTInteger, OGRFieldType::OFTInteger64].contains(&field.field_type());
+        Field {
+            name: if has_raw_text { decode_raw(field.name()) } else { field.name() },
+            is_numeric: is_integer || field.field_type() == OGRFieldType::OFTReal,
+            is_integer,
+        }
+    });
     let is_one_of = |kinds: &[Type]| kinds.contains(&geometry_type_flatten(layer.defn().geometry_type()));
     let kind = if is_one_of(&[wkbNone]) {
         Kind::Table
@@ -218,9 +231,7 @@ fn describe(index: usize, layer: &gdal::vector::Layer) -> Layer {
         name: layer.name(),
         kind,
         crs: layer.spatial_ref().and_then(|crs| crs.to_wkt().ok()),
-        fields: fields
-            .map(|field| Field { name: field.name(), is_numeric: numeric.contains(&field.field_type()) })
-            .collect(),
+        fields: fields.collect(),
     }
 }
 

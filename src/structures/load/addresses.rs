@@ -12,11 +12,10 @@ use super::measures::is_possible_altitude;
 use super::rows::{Key, Row, Rows};
 use super::shape::Shape;
 use crate::gis::DataError;
-use crate::gis::vector::{Layer, VectorFile};
+use crate::gis::vector::Layer;
 use crate::location::{Civic, Element, LatLon, Plane};
+use crate::structures::Subaddress;
 use crate::structures::config::Accuracy;
-use crate::structures::store::Kind;
-use crate::structures::{Storeys, Subaddress};
 
 /// A point at a door may be this many metres outside its building's outline.
 const DOORSTEP: f32 = 5.0;
@@ -60,7 +59,7 @@ struct Point {
 }
 
 pub fn read(builder: &mut Builder, file: &File, accuracy: Accuracy) -> Result<(), DataError> {
-    let source = VectorFile::open(file.path)?;
+    let source = builder.open_vectors(file.path)?;
     let is_points = |layer: &Layer| {
         layer.field("Add_Number").is_some() && layer.kind != crate::gis::vector::Kind::Polygons
     };
@@ -130,10 +129,11 @@ impl Keys {
             .ok_or("it has no position")?;
         let unit_parts: Vec<String> = self.unit_parts.iter().filter_map(|key| row.text(key)).collect();
         let length = |key| row.length(key, frame.unit);
-        let above_ground =
-            length(&self.elevation)?.zip(length(&self.height)?).map(|(ground, height)| ground + height);
         // An empty number is often saved as 0.
-        let altitude = match length(&self.altitude)?.or(above_ground).filter(|metres| *metres != 0.0) {
+        let level = |key| length(key).map(|metres| metres.filter(|metres| *metres != 0.0));
+        let above_ground =
+            level(&self.elevation)?.zip(length(&self.height)?).map(|(ground, height)| ground + height);
+        let altitude = match level(&self.altitude)?.or(above_ground) {
             Some(metres) if frame.altitudes.is_some() => frame.altitude(at, metres).ok(),
             metres => metres.filter(|metres| is_possible_altitude(*metres)),
         };
@@ -226,9 +226,7 @@ impl Placer {
     fn finish(mut self, builder: &mut Builder, accuracy: Accuracy) {
         for (key, points) in std::mem::take(&mut self.adrift) {
             let id = key.lines().next().unwrap_or_default();
-            match around(&points)
-                .and_then(|shape| builder.add(Kind::Building, id, None, &[(shape, Storeys::default())]))
-            {
+            match around(&points).and_then(|shape| builder.add_unmapped(id, shape)) {
                 Some(owner) => points.into_iter().for_each(|point| self.give(builder, owner, point)),
                 None => builder.fault(
                     Fault::UNPLACED_ADDRESS,

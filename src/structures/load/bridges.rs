@@ -8,7 +8,7 @@ use super::frame::{Frame, Vertical};
 use super::rows::{Key, Row, Rows};
 use super::shape::Shape;
 use crate::gis::DataError;
-use crate::gis::vector::{self, Geometry, VectorFile, Vertex};
+use crate::gis::vector::{self, Geometry, Vertex};
 use crate::location::Plane;
 use crate::structures::Storeys;
 use crate::structures::config::BridgesConfig;
@@ -24,7 +24,7 @@ const PIECE: f64 = 25.0;
 const PIECE_SIGMA: f32 = 0.6;
 
 pub fn read(builder: &mut Builder, file: &File, config: &BridgesConfig) -> Result<(), DataError> {
-    let (source, fields) = (VectorFile::open(file.path)?, &config.fields);
+    let (source, fields) = (builder.open_vectors(file.path)?, &config.fields);
     let has_decks = |layer: &vector::Layer| !matches!(layer.kind, vector::Kind::Points | vector::Kind::Table);
     for rows in Rows::open(&source, file, "lines or polygons", has_decks)? {
         let frame = Frame::new(file, rows.layer.crs.as_deref(), Vertical::Altitudes)?;

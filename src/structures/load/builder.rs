@@ -8,7 +8,9 @@ use rayon::slice::ParallelSliceMut;
 use super::findings::{Fault, Findings};
 use super::inside::Inside;
 use super::shape::Shape;
+use crate::formats::text;
 use crate::geodesy::Geodesy;
+use crate::gis::vector::VectorFile;
 use crate::gis::{self, DataError, Finding};
 use crate::location::{Civic, LatLon};
 use crate::structures::address::{AddressPoint, Subaddress};
@@ -51,6 +53,8 @@ pub struct Builder {
     pub successors: HashMap<usize, usize>,
     /// The footprints' records in the order of their ids, once they are reconciled.
     pub by_id: Vec<u32>,
+    /// The buildings that plans and address points have added since, by id.
+    added: HashMap<String, usize>,
     pub findings: Findings,
     /// As of the last [`Self::reindex`].
     pub index: Index,
@@ -83,6 +87,30 @@ impl Builder {
 
     pub fn labels(&self, owner: usize) -> &Labels {
         &self.sources[usize::from(self.store.records[owner].source)].labels
+    }
+
+    pub fn open_vectors(&mut self, path: &Path) -> Result<VectorFile, DataError> {
+        let source = VectorFile::open(path)?;
+        self.note_encoding(source.has_guessed_encoding());
+        Ok(source)
+    }
+
+    /// The whole of a file that zgate parses itself.
+    pub fn read_text(&mut self, file: &File) -> Result<String, DataError> {
+        let bytes = std::fs::read(file.path).map_err(|error| file.error(error))?;
+        if text::marked_encoding(&bytes).is_some() {
+            return Ok(text::decode(&bytes).into_owned());
+        }
+        let utf8 = String::from_utf8(bytes);
+        self.note_encoding(utf8.is_err());
+        Ok(utf8.unwrap_or_else(|other| text::decode(other.as_bytes()).into_owned()))
+    }
+
+    fn note_encoding(&mut self, is_guessed: bool) {
+        if is_guessed {
+            let message = "it is not UTF-8, so its names are read as Windows-1252 and may be garbled";
+            self.fault(Fault::NOT_UTF8, "", None, message.into());
+        }
     }
 
     /// Notes a fault in the file being read.
@@ -161,9 +189,15 @@ impl Builder {
     }
 
     pub fn building_with_id(&self, id: &str) -> Option<usize> {
-        let added_since =
-            || (self.by_id.len()..self.store.records.len()).find(|owner| self.store.id(*owner) == id);
-        self.store.find(&self.by_id, id).or_else(added_since).map(|owner| self.current(owner))
+        let found = self.store.find(&self.by_id, id).or_else(|| self.added.get(id).copied());
+        found.map(|owner| self.current(owner))
+    }
+
+    /// Adds a building that no footprint maps.
+    pub fn add_unmapped(&mut self, id: &str, shape: Shape) -> Option<usize> {
+        let owner = self.add(Kind::Building, id, None, &[(shape, Storeys::default())])?;
+        self.added.entry(id.to_owned()).or_insert(owner);
+        Some(owner)
     }
 
     pub fn reindex(&mut self) {

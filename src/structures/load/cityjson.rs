@@ -2,8 +2,6 @@
 
 use std::cell::Cell;
 use std::collections::BTreeMap;
-use std::io::Read;
-use std::path::Path;
 
 use serde::Deserialize;
 use serde_json::Value;
@@ -14,8 +12,8 @@ use super::frame::{Frame, Vertical};
 use super::measures::Measures;
 use super::shape::{Shape, WIDEST_BUILDING};
 use super::{bridges, merge};
-use crate::formats::text;
 use crate::gis::DataError;
+pub use crate::gis::vector::is_cityjson;
 use crate::gis::vector::{Polygon, Vertex};
 use crate::structures::outline::union;
 use crate::structures::store::Kind;
@@ -59,23 +57,8 @@ struct Geometry {
     boundaries: Value,
 }
 
-/// By its name or, since the keys may come in any order, by a word near either end of it.
-pub fn is_cityjson(path: &Path) -> bool {
-    let name = path.to_string_lossy().to_lowercase();
-    let mut head = Vec::new();
-    let has_mark = |head: &[u8]| {
-        ["\"CityJSON\"", "\"CityObjects\""].iter().any(|mark| text::decode(head).contains(mark))
-    };
-    name.ends_with(".city.json")
-        || name.ends_with(".cityjson")
-        || (name.ends_with(".json")
-            && std::fs::File::open(path).and_then(|file| file.take(4096).read_to_end(&mut head)).is_ok()
-            && has_mark(&head))
-}
-
 pub fn read(builder: &mut Builder, file: &File) -> Result<(), DataError> {
-    let bytes = std::fs::read(file.path).map_err(|error| file.error(error))?;
-    let model: Model = serde_json::from_str(&text::decode(&bytes)).map_err(|error| {
+    let model: Model = serde_json::from_str(&builder.read_text(file)?).map_err(|error| {
         file.error(format!("it is not CityJSON as zgate reads it ({error}); check it with `cjval`"))
     })?;
     let frame = model.frame(builder, file)?;
@@ -92,11 +75,7 @@ pub fn read(builder: &mut Builder, file: &File) -> Result<(), DataError> {
 impl Model {
     /// Heights are sound without a datum; the buildings then stand on the terrain.
     fn frame(&self, builder: &mut Builder, file: &File) -> Result<Frame, DataError> {
-        let system = self.metadata["referenceSystem"].as_str();
-        let crs = system.map(|system| match system.rsplit([':', '/']).next() {
-            Some(code) if system.contains("EPSG") => format!("EPSG:{code}"),
-            _ => system.to_owned(),
-        });
+        let crs = self.metadata["referenceSystem"].as_str().map(definition);
         let absolute = Frame::new(file, crs.as_deref(), Vertical::Altitudes).and_then(|frame| {
             let at = self.vertex(0).and_then(|vertex| frame.position(vertex));
             at.map_or(Ok(0.0), |at| frame.altitude(at, 0.0)).map_err(|cause| file.error(cause)).map(|_| frame)
@@ -135,7 +114,11 @@ impl Model {
                     .altitudes
                     .as_ref()
                     .and_then(|_| frame.altitude(shape.plane.origin(), ground).ok()),
-                height: if high > low { Some(high - ground) } else { stated("measuredHeight") },
+                height: if high > low {
+                    Some(high - ground)
+                } else {
+                    stated("measuredHeight").map(|height| height * frame.unit.metres())
+                },
                 min_height: Some(low - ground).filter(|metres| *metres > 2.0),
                 floors: stated("storeysAboveGround"),
                 basements: stated("storeysBelowGround"),
@@ -207,7 +190,7 @@ impl Model {
         }
         let ring = |ring: &Value| {
             let indices = ring.as_array()?;
-            indices.iter().chain(indices.first()).map(|index| self.vertex(index.as_u64()? as usize)).collect()
+            indices.iter().chain(indices.first()).map(|index| self.vertex(whole(index)?)).collect()
         };
         faces.extend(items.iter().map(ring).collect::<Option<Polygon>>());
     }
@@ -216,6 +199,22 @@ impl Model {
         let vertex = *self.vertices.get(index)?;
         let Some(Transform { scale, translate }) = &self.transform else { return Some(vertex) };
         Some([0, 1, 2].map(|axis| vertex[axis] * scale[axis] + translate[axis]))
+    }
+}
+
+/// Some writers give every number a decimal point.
+fn whole(index: &Value) -> Option<usize> {
+    index.as_f64().filter(|index| *index >= 0.0 && index.fract() == 0.0).map(|index| index as usize)
+}
+
+/// A `referenceSystem`, which may be a URL or URN of one EPSG code or of a horizontal and a vertical one.
+fn definition(system: &str) -> String {
+    let code = |name: &'_ str| name.split([',', '&']).next()?.rsplit([':', '/']).next().map(str::to_owned);
+    let codes: Vec<String> = system.split("EPSG").skip(1).filter_map(code).collect();
+    if codes.is_empty() || system.contains('[') {
+        system.to_owned()
+    } else {
+        format!("EPSG:{}", codes.join("+"))
     }
 }
 

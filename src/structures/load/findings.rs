@@ -39,6 +39,7 @@ faults! {
     BAD_FLOORS = "bad-floors", "List each floor once, from the lowest up, with its true height and unit.";
     UNPLACED_ADDRESS = "address-without-building", "Move the point onto its building, or add the footprint.";
     RELATIVE_HEIGHTS = "altitudes-unused", "Set `vertical_datum`, and put its geoid grid in a `grids` folder.";
+    NOT_UTF8 = "not-utf8", "Save the file as UTF-8.";
     EMPTY_SOURCE = "empty-source", "Check `path` and `layer`, and that the features have geometry.";
     FLOATS = "building-floats", "Check the base, and the source's `vertical_datum` and `unit`.";
     SINKS = "building-sinks", "Check the base, and the source's `vertical_datum` and `unit`.";

@@ -7,7 +7,6 @@ use super::measures::{Measures, UnitCheck};
 use super::rows::{Key, Row, Rows, has_polygons};
 use super::shape::{Shape, WIDEST_BUILDING};
 use crate::gis::DataError;
-use crate::gis::vector::VectorFile;
 use crate::location::{Civic, Element, LatLon};
 use crate::structures::address::split_street;
 use crate::structures::config::BuildingFields;
@@ -15,7 +14,7 @@ use crate::structures::store::{Kind, Use};
 use crate::structures::storeys::Metres;
 
 pub fn read(builder: &mut Builder, file: &File, fields: &BuildingFields) -> Result<(), DataError> {
-    let source = VectorFile::open(file.path)?;
+    let source = builder.open_vectors(file.path)?;
     let (first_part, mut units) = (builder.store.parts.len(), UnitCheck::default());
     for rows in Rows::open(&source, file, "polygons", has_polygons)? {
         let keys = Keys::new(&rows, fields)?;
@@ -87,7 +86,7 @@ impl Keys {
     fn vertical(&self) -> Vertical {
         if [&self.base, &self.top, &self.entrance].iter().any(|key| key.is_present()) {
             Vertical::Altitudes
-        } else if self.height.is_present() {
+        } else if self.height.is_present() || self.min_height.is_present() {
             Vertical::Lengths
         } else {
             Vertical::Nothing
@@ -105,7 +104,8 @@ struct Reader {
 impl Reader {
     fn read(&self, builder: &mut Builder, row: &Row, units: &mut UnitCheck) {
         let keys = &self.keys;
-        let (building, part) = (row.text(&keys.building), row.text(&keys.part));
+        let [building, part] =
+            [&keys.building, &keys.part].map(|key| row.text(key).map(|tag| tag.to_lowercase()));
         let has_floors = |tag: &Option<String>| tag.as_deref().map(|kind| !["no", "roof"].contains(&kind));
         if !has_floors(&building).or(has_floors(&part)).unwrap_or(!self.has_other_things) {
             return;

@@ -11,7 +11,6 @@ use super::inside::{Floor, Inside, as_floor_int, median};
 use super::rows::{Key, Row, Rows, has_polygons};
 use super::shape::Shape;
 use crate::gis::DataError;
-use crate::gis::vector::VectorFile;
 use crate::location::{Basis, LatLon};
 use crate::structures::config::ZonesConfig;
 use crate::structures::store::{Kind, Link};
@@ -41,7 +40,7 @@ struct Keys {
 }
 
 pub fn read(builder: &mut Builder, file: &File, config: &ZonesConfig) -> Result<(), DataError> {
-    let (source, fields) = (VectorFile::open(file.path)?, &config.fields);
+    let (source, fields) = (builder.open_vectors(file.path)?, &config.fields);
     let mut zones: BTreeMap<String, Zone> = BTreeMap::new();
     for rows in Rows::open(&source, file, "polygons", has_polygons)? {
         let frame = Frame::new(file, rows.layer.crs.as_deref(), Vertical::Altitudes)?;

@@ -1,13 +1,13 @@
 //! The Indoor Mapping Data Format: a folder or zip of GeoJSON files, one for each kind of feature.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 
 use super::{Plan, Space, is_structural};
 use crate::gis::vector::VectorFile;
-use crate::gis::{DataError, has_extension};
+use crate::gis::{self, DataError, has_extension};
 use crate::structures::load::builder::{Builder, File};
 use crate::structures::load::findings::Fault;
 use crate::structures::load::frame::{Frame, Vertical};
@@ -17,18 +17,10 @@ use crate::structures::load::shape::{Shape, WIDEST_BUILDING};
 
 /// `None` if the file is no IMDF archive.
 pub(super) fn read(builder: &mut Builder, file: &File) -> Result<Option<Vec<Plan>>, DataError> {
-    let is_archive = has_extension(file.path, &["zip", "imdf"]);
-    let root: PathBuf = if file.path.is_dir() {
-        file.path.into()
-    } else {
-        format!("/vsizip/{{{}}}", file.path.display()).into()
-    };
-    let open = |kind: &str| VectorFile::open(&root.join(format!("{kind}.geojson")));
-    let levels = match open("level") {
-        Err(error) if file.path.join("level.geojson").exists() => return Err(error),
-        Ok(levels) if is_archive || file.path.is_dir() => levels,
-        _ => return Ok(None),
-    };
+    let Some(root) = root(file.path) else { return Ok(None) };
+    let open =
+        |builder: &mut Builder, kind: &str| builder.open_vectors(&root.join(format!("{kind}.geojson")));
+    let levels = open(builder, "level")?;
     let frame = Frame::new(file, Some("EPSG:4326"), Vertical::Nothing)?;
     let mut plans: BTreeMap<Option<String>, Plan> = BTreeMap::new();
     let mut places: HashMap<String, (Option<String>, i32)> = HashMap::new();
@@ -68,7 +60,7 @@ pub(super) fn read(builder: &mut Builder, file: &File) -> Result<Option<Vec<Plan
         },
     )?;
     each(
-        &open("unit")?,
+        &open(builder, "unit")?,
         file,
         ["id", "level_id", "name", "category"],
         |row, [id, level, name, category]| {
@@ -98,7 +90,7 @@ pub(super) fn read(builder: &mut Builder, file: &File) -> Result<Option<Vec<Plan
             }));
         },
     )?;
-    if let Ok(buildings) = open("building") {
+    if let Ok(buildings) = open(builder, "building") {
         each(&buildings, file, ["id", "name"], |row, [id, name]| {
             if let Some(plan) = plans.get_mut(&row.text(id)) {
                 plan.name = in_some_language(row, name);
@@ -106,6 +98,17 @@ pub(super) fn read(builder: &mut Builder, file: &File) -> Result<Option<Vec<Plan
         })?;
     }
     Ok(Some(plans.into_iter().map(|(id, plan)| Plan { id, ..plan }).collect()))
+}
+
+/// The folder that holds the levels. In an archive it may not be the top one.
+fn root(path: &Path) -> Option<PathBuf> {
+    const LEVELS: &str = "level.geojson";
+    if path.join(LEVELS).is_file() {
+        return Some(path.to_owned());
+    }
+    let archive = has_extension(path, &["zip", "imdf"]).then(|| format!("/vsizip/{{{}}}", path.display()))?;
+    let levels = gis::list(&archive, true).find(|member| member.ends_with(LEVELS))?;
+    levels.parent().map(Path::to_owned)
 }
 
 fn each<const N: usize>(

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rstar::primitives::GeomWithData;
+use rstar::{AABB, RTree};
+
 use super::{Plan, Space, building_under, is_structural};
 use crate::gis::DataError;
-use crate::gis::vector::VectorFile;
 use crate::location::LatLon;
 use crate::structures::config::{PlanFields, PlansConfig};
 use crate::structures::load::builder::{Builder, File};
@@ -26,8 +28,8 @@ enum Group {
 }
 
 pub(super) fn read(builder: &mut Builder, file: &File, config: &PlansConfig) -> Result<Vec<Plan>, DataError> {
-    let source = VectorFile::open(file.path)?;
-    let (mut plans, mut loose) = (BTreeMap::<Group, Plan>::new(), Vec::new());
+    let source = builder.open_vectors(file.path)?;
+    let (mut plans, mut loose) = (BTreeMap::<Group, Plan>::new(), RTree::new());
     for rows in Rows::open(&source, file, "polygons", has_polygons)? {
         let keys = Keys::new(&rows, &config.fields)?;
         if ![&keys.floor, &keys.floor_int].iter().any(|key| key.is_present()) {
@@ -67,19 +69,26 @@ pub(super) fn read(builder: &mut Builder, file: &File, config: &PlansConfig) -> 
     Ok(finished.collect())
 }
 
-/// The cluster of the first earlier room that is near, or else a new one.
-fn cluster(rooms: &mut Vec<(LatLon, usize)>, shape: &Shape) -> usize {
-    let distance = |at: LatLon| {
-        let [east, north] = shape.plane.to_metres(at);
+/// Rooms that stand for their clusters, by longitude and latitude.
+type Landmarks = RTree<GeomWithData<[f64; 2], usize>>;
+
+/// The cluster of the nearest earlier room, if it is near, or else a new one.
+fn cluster(rooms: &mut Landmarks, shape: &Shape) -> usize {
+    let degrees = |at: LatLon| [at.longitude, at.latitude];
+    let [low, high] =
+        [-NEIGHBOURING, NEIGHBOURING].map(|metres| degrees(shape.plane.to_position([metres; 2])));
+    let distance = |&[longitude, latitude]: &[f64; 2]| {
+        let [east, north] = shape.plane.to_metres(LatLon { latitude, longitude });
         east.hypot(north)
     };
     let near = rooms
-        .iter()
-        .map(|(at, cluster)| (distance(*at), *cluster))
-        .find(|(metres, _)| *metres < NEIGHBOURING);
-    let cluster = near.map_or(rooms.len(), |(_, cluster)| cluster);
+        .locate_in_envelope_intersecting(AABB::from_corners(low, high))
+        .map(|room| (distance(room.geom()), room.data))
+        .filter(|(metres, _)| *metres < NEIGHBOURING)
+        .min_by(|a, b| a.0.total_cmp(&b.0));
+    let cluster = near.map_or(rooms.size(), |(_, cluster)| cluster);
     if near.is_none_or(|(metres, _)| metres > NEIGHBOURING / 3.0) {
-        rooms.push((shape.plane.origin(), cluster));
+        rooms.insert(GeomWithData::new(degrees(shape.plane.origin()), cluster));
     }
     cluster
 }

@@ -12,10 +12,9 @@ use super::builder::{Builder, File};
 use super::inside::{Floor, Inside};
 use super::shape::{Shape, WIDEST_BUILDING};
 use crate::gis::{DataError, has_extension};
+use crate::structures::Room;
 use crate::structures::config::PlansConfig;
 use crate::structures::outline::union;
-use crate::structures::store::Kind;
-use crate::structures::{Room, Storeys};
 
 pub const EXTENSIONS: &[&str] =
     &["gpkg", "geojson", "json", "shp", "fgb", "osm", "pbf", "zip", "imdf", "ifc"];
@@ -100,7 +99,7 @@ impl Plan {
             let spaces = || self.spaces.iter().filter(|space| space.floor_int == *floor_int);
             let is_whole = found.is_none()
                 || (is_complete && spaces().any(|space| space.unit.is_none() && space.name.is_none()));
-            let outline = outline_of(spaces()).filter(|_| is_whole);
+            let outline = is_whole.then(|| outline_of(spaces())).flatten();
             floor.patch = outline.and_then(|shape| builder.store.add_patch(&shape.plane, &shape.polygons));
         }
         for Space { floor_int, shape, unit, name, is_structural } in self.spaces {
@@ -129,8 +128,7 @@ impl Plan {
     }
 
     fn new_building(&self, builder: &mut Builder, fallback_id: &str) -> Option<usize> {
-        let parts = [(outline_of(self.spaces.iter())?, Storeys::default())];
-        builder.add(Kind::Building, self.id.as_deref().unwrap_or(fallback_id), None, &parts)
+        builder.add_unmapped(self.id.as_deref().unwrap_or(fallback_id), outline_of(self.spaces.iter())?)
     }
 }
 

@@ -11,7 +11,7 @@ use place::{Georeference, SET_ORIGIN};
 use step::{Entity, Model};
 
 use super::{Plan, Space, is_structural};
-use crate::formats::text::{self, quote};
+use crate::formats::text::quote;
 use crate::gis::DataError;
 use crate::structures::config::PlansConfig;
 use crate::structures::load::builder::{Builder, File};
@@ -27,8 +27,7 @@ struct Storey<'a> {
 }
 
 pub(super) fn read(builder: &mut Builder, file: &File, config: &PlansConfig) -> Result<Plan, DataError> {
-    let bytes = std::fs::read(file.path).map_err(|error| file.error(error))?;
-    let text = text::decode(&bytes);
+    let text = builder.read_text(file)?;
     let model = Model::parse(&text).map_err(|cause| file.error(cause))?;
     let plan = plan(builder, file, config, &model);
     if model.is_spent() {

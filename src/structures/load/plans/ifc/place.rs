@@ -4,10 +4,10 @@ use geo::{LineString, MultiPolygon};
 
 use super::geometry::{Placement, point};
 use super::step::{Entity, Model, Value};
-use crate::geodesy::Declared;
+use crate::geodesy::{Declared, VerticalDatum};
 use crate::gis::DataError;
 use crate::gis::vector::{Polygon, Vertex};
-use crate::location::{LatLon, Plane};
+use crate::location::{LatLon, LengthUnit, Plane};
 use crate::structures::config::Origin;
 use crate::structures::load::builder::File;
 use crate::structures::load::frame::{Altitudes, Frame, Vertical};
@@ -46,13 +46,11 @@ impl Georeference {
         let (placed, height) = if let Some(Origin { latitude, longitude, altitude, bearing }) = origin {
             let position = LatLon::new(latitude, longitude)
                 .map_err(|error| file.error(format!("in `origin`, {error}")))?;
+            let unit = file.config.unit.or(file.config.vertical_datum.and_then(VerticalDatum::foot));
             let bearing = bearing
                 .filter(|degrees| degrees.is_finite())
                 .map_or_else(|| true_north(model), f64::to_radians);
-            (
-                at(position, bearing),
-                altitude.map(|altitude| altitude * file.config.unit.map_or(1.0, |unit| unit.metres())),
-            )
+            (at(position, bearing), altitude.map(|altitude| altitude * unit.map_or(1.0, LengthUnit::metres)))
         } else if let Some(conversion) = model.all("IfcMapConversion").next() {
             let (position, bearing, height) = on_map(model, file, &conversion, metres, near)?;
             (
