@@ -10,6 +10,7 @@ use crate::geodesy::{Geodesy, GeodesyConfig};
 use crate::gis::{self, DataError};
 use crate::location::LengthUnit;
 use crate::survey::lidar::{self, Cloud, Footprints, Gridding, Model, Mosaic, Overrides};
+use crate::terrain::{RASTER_EXTENSIONS, rasters_in};
 
 const DEFAULT_MAX_GAP: f64 = 150.0;
 
@@ -129,10 +130,7 @@ fn measure_heights(args: &HeightsArgs) -> CommandResult {
     std::fs::create_dir_all(&beside)?;
     let scratch = tempfile::Builder::new().prefix(".zgate-").tempdir_in(beside)?;
     let (roofs, ground) = if args.lidar.is_empty() {
-        (
-            files(&args.surface, &crate::terrain::RASTER_EXTENSIONS)?,
-            files(&args.terrain, &crate::terrain::RASTER_EXTENSIONS)?,
-        )
+        (rasters(&args.surface)?, rasters(&args.terrain)?)
     } else {
         let cloud = args.source.cloud(&args.lidar)?;
         let grid = |model, max_gap| args.source.grid(&cloud, model, max_gap, scratch.path());
@@ -175,6 +173,10 @@ fn files(paths: &[String], extensions: &[&str]) -> Result<Vec<PathBuf>, DataErro
             .map_err(|_| DataError(format!("{path} is no file, and no folder with .{} files", extensions[0])))
     });
     Ok(found.collect::<Result<Vec<_>, _>>()?.concat())
+}
+
+fn rasters(paths: &[String]) -> Result<Vec<PathBuf>, DataError> {
+    Ok(files(paths, &RASTER_EXTENSIONS)?.iter().flat_map(|file| rasters_in(file)).collect())
 }
 
 /// Drawn on a terminal only.

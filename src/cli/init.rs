@@ -6,13 +6,14 @@ use std::process::ExitCode;
 use super::CommandResult;
 use crate::config::FILL_IN;
 use crate::geodesy::VerticalDatum;
+use crate::gis::shell_word;
 use crate::location::LengthUnit;
-use crate::survey::init::{self, Known, shell_word};
+use crate::survey::init::{self, Known};
 
 #[derive(clap::Args)]
 pub struct Args {
     /// The folder of terrain, lidar and footprints; zgate.toml is written into it
-    #[arg(value_name = "DIR")]
+    #[arg(value_name = "FOLDER")]
     folder: PathBuf,
     /// What heights are above, in the files that do not say: NAVD88, EGM96, ...
     #[arg(long, value_name = "DATUM")]

@@ -127,3 +127,26 @@ fn footprints_with_no_matched_height_are_pointed_out() {
     let steps = zgate(&["init", folder.path().to_str().unwrap()], "").expect_exit(0).stderr;
     assert!(steps.contains("Map a height, top or number of floors for buildings.geojson"), "{steps}");
 }
+
+#[test]
+fn every_kind_of_building_file_is_noticed_and_units_are_not_mixed() {
+    let Some(data) = shared("data") else { return };
+    let folder = tempfile::tempdir().unwrap();
+    copy(&data.join("city-models/denhaag_subset.city.json"), folder.path(), "a.json");
+    copy(&data.join("san-francisco/union-square.osm.gz"), folder.path(), "b.osm.gz");
+    copy(&data.join("indoor/duplex.ifc"), folder.path(), "duplex.ifc");
+    let footprint = r#"{"type": "Feature", "properties": {"height_m": 9, "base": 310},
+        "geometry": {"type": "Polygon", "coordinates": [[[0, 0], [1, 0], [1, 1], [0, 0]]]}}"#;
+    fs::write(folder.path().join("c.geojson"), footprint).unwrap();
+    zgate(&["init", folder.path().to_str().unwrap()], "").expect_exit(0);
+    let expected = toml::toml! {
+        buildings = [
+            { path = "a.json" },
+            { path = "b.osm.gz" },
+            { path = "c.geojson", unit = "m", fields = { height = "height_m" } },
+        ]
+    };
+    let config = folder.path().join("zgate.toml");
+    assert_eq!(settings(&config)["buildings"], expected["buildings"]);
+    assert!(fs::read_to_string(config).unwrap().contains("# path = \"duplex.ifc\""));
+}

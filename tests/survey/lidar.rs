@@ -1,11 +1,12 @@
 use std::collections::HashMap;
 use std::path::Path;
+use std::process::Command;
 
 use gdal::vector::LayerAccess;
 use gdal::{Dataset, GeoTransformEx};
 use serde_json::Value;
 
-use crate::common::{Run, shared, zgate};
+use crate::common::{Run, program, run, shared, zgate};
 
 fn data(args: &[&str], paths: &[&Path], out: &Path) -> Run {
     let paths = paths.iter().map(|path| path.to_str().unwrap());
@@ -50,6 +51,8 @@ fn write_cloud(path: &Path, [east, north]: [f64; 2]) {
     add(20.5, 20.5, 125.0, 5, false);
     add(20.5, 20.5, 900.0, 18, false);
     add(20.5, 20.5, 50.0, 2, true);
+    // No road, in this point format.
+    add(20.5, 20.5, 60.0, 11, false);
     writer.close().unwrap();
 }
 
@@ -113,6 +116,28 @@ fn unusable_lidar_is_refused_with_the_fix() {
         assert!(refusal.stderr.contains(advice), "{}", refusal.stderr);
     }
     assert_eq!(std::fs::read_dir(folder.path().join("out")).unwrap().count(), 0);
+}
+
+#[test]
+fn a_vertical_code_in_feet_gives_the_unit() {
+    let folder = tempfile::tempdir().unwrap();
+    let (cloud, mut builder) = (folder.path().join("a.las"), las::Builder::from((1, 2)));
+    // UTM zone 18N in metres, and NAVD88 in US survey feet.
+    let keys = [1, 1, 0, 2, 3072, 0, 1, 26918, 4096, 0, 1, 6360].map(u16::to_le_bytes).concat();
+    builder.vlrs.push(las::Vlr {
+        user_id: "LASF_Projection".into(),
+        record_id: 34735,
+        data: keys,
+        ..Default::default()
+    });
+    let mut writer = las::Writer::from_path(&cloud, builder.into_header().unwrap()).unwrap();
+    let classification = las::point::Classification::Ground;
+    writer
+        .write_point(las::Point { x: 5e5, y: 2e6, z: 100.0, classification, ..Default::default() })
+        .unwrap();
+    writer.close().unwrap();
+    let tiles = data(&["terrain"], &[&cloud], folder.path()).expect_exit(0);
+    assert_eq!(Dataset::open(tiles.text().trim()).unwrap().rasterband(1).unwrap().unit(), "US survey foot");
 }
 
 /// The median, the median size and the 90th percentile of the size.
@@ -181,4 +206,30 @@ fn heights_from_a_surface_model_follow_alexandrias() {
     let (_, typical, _) =
         summary(heights.iter().map(|(theirs, ours)| ours - theirs.parse::<f64>().unwrap()).collect());
     assert!(typical < 1.5, "within half a storey");
+}
+
+#[test]
+fn long_ids_survive_and_models_in_two_datums_are_refused() {
+    let (Some(site), Some(translate)) = (shared("data/alexandria"), program("gdal_translate")) else {
+        return;
+    };
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let mut footprints: Value =
+        serde_json::from_slice(&std::fs::read(site.join("buildings.geojson")).unwrap()).unwrap();
+    for feature in footprints["features"].as_array_mut().unwrap() {
+        feature["properties"] = serde_json::json!({"parcel": 123_456_789_012_345_678_u64});
+    }
+    std::fs::write(path("a.geojson"), footprints.to_string()).unwrap();
+    let measure = |surface_crs: &str| {
+        for (name, crs) in [("dsm.tif", surface_crs), ("dtm.tif", "EPSG:26918+5703")] {
+            run(Command::new(&translate).args(["-a_srs", crs]).arg(site.join(name)).arg(path(name)), "")
+                .expect_exit(0);
+        }
+        let args = ["heights", "--surface", &path("dsm.tif"), "--terrain", &path("dtm.tif")];
+        data(&args, &[path("a.geojson").as_ref()], path("out.gpkg").as_ref())
+    };
+    assert!(measure("EPSG:26918+5773").expect_exit(2).stderr.contains("one vertical datum"));
+    measure("EPSG:26918").expect_exit(0);
+    assert_eq!(pairs(path("out.gpkg").as_ref(), "parcel", "height_m")[0].0, "123456789012345678");
 }

@@ -50,6 +50,8 @@ pub struct TerrainSource {
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub struct StructureSource {
+    pub kind: &'static str,
+    /// The same, by its earlier name.
     pub section: &'static str,
     pub name: String,
     pub features: usize,
@@ -71,6 +73,7 @@ impl Report {
             TerrainSource::new(coverage, &tiles.filter(|(tile, _)| tile.source == index).collect::<Vec<_>>())
         });
         let structures = site.structures.sources().iter().map(|source| StructureSource {
+            kind: source.section,
             section: source.section,
             name: source.name.clone(),
             features: source.features,

@@ -1,7 +1,5 @@
 //! The config's text, and what is left for the analyst to do.
 
-use std::path::Path;
-
 use crate::config::FILL_IN;
 use crate::formats::text::one_line;
 
@@ -70,11 +68,4 @@ impl Draft {
 /// A TOML string on one line. JSON's escapes are all TOML's too.
 pub fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
-}
-
-/// A path as one word of a shell command.
-pub fn shell_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
-    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use super::Folder;
-use super::draft::{Draft, quoted, shell_word};
-use crate::geodesy::{Declared, Geodesy, GeodesyConfig, VerticalDatum, grid_needed};
+use super::draft::{Draft, quoted};
+use crate::geodesy::{Declared, Geodesy, GeodesyConfig, VerticalDatum, fetch_command, grid_needed};
 use crate::location::LatLon;
 
 const DOWNLOADS: &str = "geoid";
@@ -43,8 +43,7 @@ pub(super) fn describe(folder: &Folder, grids: &[PathBuf], places: &[Place], dra
             draft.comment(&format!("{need}, which was found."));
             continue;
         }
-        let command =
-            format!("projsync --file {file} --target-dir {}", shell_word(&folder.path.join(DOWNLOADS)));
+        let command = fetch_command(file, Some(&folder.path.join(DOWNLOADS)));
         draft.comment(&format!("{need}. Get it with:"));
         draft.comment(&format!("  {command}"));
         draft.add_step(&format!("{need}. Get it with: {command}"));

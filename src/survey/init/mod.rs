@@ -7,10 +7,10 @@ mod vectors;
 
 use std::path::{Path, PathBuf};
 
-pub use draft::{Draft, shell_word};
+pub use draft::Draft;
 
 use crate::geodesy::{Geodesy, GeodesyConfig, VerticalDatum};
-use crate::gis::{self, DataError, vector};
+use crate::gis::{self, DataError, shell_word, vector};
 use crate::location::LengthUnit;
 use crate::survey::lidar;
 use crate::terrain::RASTER_EXTENSIONS;
@@ -50,20 +50,26 @@ pub fn draft(path: &Path, known: Known) -> Result<Draft, DataError> {
         .partition(|file| geoid::is_grid(file));
     // A zip file may hold either kind.
     let mut vectors = folder.files(vector::EXTENSIONS);
+    let gzipped = folder.files(&["gz"]).into_iter();
+    vectors.extend(gzipped.filter(|file| gis::has_extension(&file.with_extension(""), vector::EXTENSIONS)));
     rasters.retain(|file| !crate::terrain::rasters_in(file).is_empty());
     vectors.retain(|file| !rasters.contains(file));
 
     let mut draft = Draft::default();
     let places = rasters::describe(&folder, &rasters, &mut draft);
     vectors::describe(&folder, &vectors, &mut draft);
-    suggest_lidar(&folder, places.is_empty(), &mut draft);
+    let has_lidar = suggest_lidar(&folder, places.is_empty(), &mut draft);
+    for model in folder.files(&["ifc", "imdf"]) {
+        draft.comment("A floor plan. See \"Plans\" in docs/buildings.md for how to place it.");
+        draft.source("plans", &folder.relative(&model), false, |_| {});
+    }
     if draft.is_empty() {
         return Err(DataError(format!(
             "{} holds no terrain, lidar or footprints that zgate can read",
             path.display()
         )));
     }
-    if rasters.is_empty() {
+    if rasters.is_empty() && !has_lidar {
         draft.add_step("Add terrain: without it no fix gets a height. USGS 3DEP covers the US.");
     }
     geoid::describe(&folder, &grids, &places, &mut draft);
@@ -72,10 +78,11 @@ pub fn draft(path: &Path, known: Known) -> Result<Draft, DataError> {
     Ok(draft)
 }
 
-fn suggest_lidar(folder: &Folder, needs_terrain: bool, draft: &mut Draft) {
+/// Whether there is any.
+fn suggest_lidar(folder: &Folder, needs_terrain: bool, draft: &mut Draft) -> bool {
     let count = folder.files(lidar::EXTENSIONS).len();
     if count == 0 {
-        return;
+        return false;
     }
     let here = shell_word(folder.path);
     let terrain = format!("zgate data terrain {here} --out {here}/terrain");
@@ -88,4 +95,5 @@ fn suggest_lidar(folder: &Folder, needs_terrain: bool, draft: &mut Draft) {
     if needs_terrain {
         draft.add_step(&format!("Make terrain from the lidar, then run init again with --force: {terrain}"));
     }
+    true
 }

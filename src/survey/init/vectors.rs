@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use super::Folder;
 use super::draft::{Draft, quoted};
 use crate::formats::text::fold;
-use crate::gis::vector::{Kind, Layer, VectorFile};
+use crate::gis::vector::{Kind, Layer, VectorFile, is_cityjson};
+use crate::location::LengthUnit;
 
 /// Rows looked at to tell what a layer holds.
 const SAMPLE: usize = 2000;
@@ -64,7 +65,7 @@ pub(super) fn describe(folder: &Folder, files: &[PathBuf], draft: &mut Draft) {
     let mut footprints = Vec::new();
     for file in files {
         let path = folder.relative(file);
-        if path.to_lowercase().ends_with(".city.json") {
+        if is_cityjson(file) {
             draft.comment("A CityJSON model.");
             draft.source("buildings", &path, true, |_| {});
             continue;
@@ -125,7 +126,20 @@ fn sample(source: &VectorFile, layer: &Layer) -> Sample {
             (key, layer.fields[index].name.clone(), numbers.get(numbers.len() / 2).copied())
         },
     );
-    Sample { has_polygons, fields: fields.collect() }
+    let mut fields: Vec<_> = fields.collect();
+    // A section has one unit. If the first measure's name gives it, the others' must give the same.
+    let is_measure = |key: &str| matches!(key, "height" | "base" | "top");
+    if let Some(unit) =
+        fields.iter().find(|(key, ..)| is_measure(key)).and_then(|(_, name, _)| unit_in_name(name))
+    {
+        fields.retain(|(key, name, _)| !is_measure(key) || unit_in_name(name) == Some(unit));
+    }
+    Sample { has_polygons, fields }
+}
+
+/// As in `height_m`.
+fn unit_in_name(field: &str) -> Option<LengthUnit> {
+    LengthUnit::from_label(field.rsplit_once('_')?.1)
 }
 
 fn section(
@@ -161,7 +175,7 @@ fn section(
             draft.ask("vertical_datum", folder.known.datum.map(|datum| datum.to_string()), &help);
         }
         if let Some((key, name, median)) = field(&["height", "base", "top"]) {
-            let in_name = name.rsplit_once('_').and_then(|(_, word)| crate::location::LengthUnit::from_label(word));
+            let in_name = unit_in_name(name);
             let typical = median.filter(|_| *key == "height").map(|median| {
                 format!(" Its median is {median:.1}, and a two-storey house is about 8 m or 26 ft.")
             });

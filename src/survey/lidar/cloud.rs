@@ -6,6 +6,9 @@ use super::georeference::{Georeference, Overrides};
 use crate::gis::DataError;
 
 const BATCH: u64 = 50_000;
+const UNCLASSIFIED: u8 = 1;
+const ROAD: u8 = 11;
+const BRIDGE: u8 = 17;
 
 pub struct Cloud {
     files: Vec<PathBuf>,
@@ -54,7 +57,8 @@ impl Cloud {
             let mut reader = las::Reader::from_path(path).map_err(|error| unreadable(path, &error))?;
             let mut left = reader.header().number_of_points();
             let mut batch = las::PointDataBuilder::new().for_header(reader.header()).build();
-            let withheld_bit = if batch.format().is_extended { 0b100 } else { 0b1000_0000 };
+            let is_extended = batch.format().is_extended;
+            let withheld_bit = if is_extended { 0b100 } else { 0b1000_0000 };
             while left > 0 {
                 let count = reader
                     .fill_points(BATCH.min(left), &mut batch)
@@ -68,6 +72,9 @@ impl Cloud {
                 let points =
                     batch.x().zip(batch.y()).zip(batch.z()).zip(batch.classification()).zip(withheld);
                 for ((((x, y), z), class), _) in points.filter(|(_, withheld)| !withheld) {
+                    // Before point format 6 these were reserved, and producers gave them meanings of their own.
+                    let class =
+                        if !is_extended && matches!(class, ROAD | BRIDGE) { UNCLASSIFIED } else { class };
                     visit(Point { x, y, z, class })?;
                 }
                 left = left.saturating_sub(count);

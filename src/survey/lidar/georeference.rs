@@ -3,7 +3,8 @@
 use gdal::spatial_ref::SpatialRef;
 use las::crs::GeoTiffData;
 
-use crate::geodesy::Declared;
+use crate::geodesy::{Declared, VerticalDatum};
+use crate::gis::geokeys::{VERTICAL_CRS, VERTICAL_DATUM, VERTICAL_UNIT, unit_by_code};
 use crate::location::LengthUnit;
 
 /// What the user says, which wins over the files.
@@ -25,9 +26,6 @@ pub struct Georeference {
 // GeoTIFF keys.
 const PROJECTED_CRS: u16 = 3072;
 const PROJECTED_UNIT: u16 = 3076;
-const VERTICAL_CRS: u16 = 4096;
-const VERTICAL_DATUM: u16 = 4098;
-const VERTICAL_UNIT: u16 = 4099;
 /// NAVD88 as a datum and as a CRS in each unit. Writers put any of these in either key.
 const NAVD88_CODES: [u16; 4] = [5103, 5703, 6360, 8228];
 
@@ -43,11 +41,13 @@ impl Georeference {
             })
         };
         let wkt = header.get_wkt_crs_bytes().map(|bytes| String::from_utf8_lossy(bytes).replace('\0', ""));
-        let stated = overrides.crs.clone().or(wkt.filter(|wkt| wkt.contains('[')));
+        let wkt = wkt.filter(|wkt| wkt.contains('['));
+        let stated = overrides.crs.clone().or(wkt.clone());
         let definition = stated.clone().or_else(|| Some(format!("EPSG:{}", key(PROJECTED_CRS)?)));
         let definition = definition.ok_or("does not say its CRS; name it, as in --crs EPSG:26918")?;
-        let mut crs = SpatialRef::from_definition(&definition)
-            .map_err(|_| "has a CRS that is not understood; name it, as in --crs EPSG:26918")?;
+        let not_understood = "has a CRS that is not understood; name it, as in --crs EPSG:26918";
+        let declared = Declared::of(&definition).map_err(|_| not_understood)?;
+        let mut crs = SpatialRef::from_definition(&definition).map_err(|_| not_understood)?;
         if !crs.is_projected() {
             return Err(
                 "is not in a projected CRS; reproject it first, for example with `pdal translate`".into()
@@ -61,13 +61,16 @@ impl Georeference {
             ));
         }
 
-        let declared_unit = Declared::of(&definition).map_err(|error| error.0)?.unit;
-        let vertical_unit = (overrides.unit.or(declared_unit).or(key(VERTICAL_UNIT).and_then(unit_by_code)))
-            .or((horizontal_unit == 1.0).then_some(LengthUnit::Metre))
-            .ok_or(
-                "has a CRS in feet and does not say the unit of its heights; give --unit m, ft or us-ft",
-            )?;
-        if declared_unit.is_some_and(|declared| declared != vertical_unit) {
+        // Naming the horizontal CRS does not take back what the header says of heights.
+        let in_header = (wkt.and_then(|wkt| Declared::of(&wkt).ok()?.unit))
+            .or(key(VERTICAL_UNIT).and_then(unit_by_code))
+            .or(key(VERTICAL_CRS).and_then(|code| VerticalDatum::from_epsg(code.into()).foot()));
+        let is_plainly_metric =
+            horizontal_unit == 1.0 && declared.doubt.is_none() && key(VERTICAL_UNIT).is_none();
+        let vertical_unit = (overrides.unit.or(declared.unit).or(in_header))
+            .or(is_plainly_metric.then_some(LengthUnit::Metre))
+            .ok_or("does not say whether its heights are in metres or feet; give --unit m, ft or us-ft")?;
+        if declared.unit.is_some_and(|declared| declared != vertical_unit) {
             return Err("declares another unit than --unit; give --crs without its vertical part too".into());
         }
         let mut vertical_codes = [VERTICAL_CRS, VERTICAL_DATUM].into_iter().filter_map(key);
@@ -81,15 +84,6 @@ impl Georeference {
     pub fn matches(&self, other: &Self) -> bool {
         let parse = |wkt| SpatialRef::from_wkt(wkt).ok();
         self == other || (self.vertical_unit == other.vertical_unit && parse(&self.crs) == parse(&other.crs))
-    }
-}
-
-fn unit_by_code(epsg: u16) -> Option<LengthUnit> {
-    match epsg {
-        9001 => Some(LengthUnit::Metre),
-        9002 => Some(LengthUnit::Foot),
-        9003 => Some(LengthUnit::UsSurveyFoot),
-        _ => None,
     }
 }
 

@@ -67,6 +67,11 @@ impl Footprints {
         out: &Path,
         progress: &dyn Fn(u64),
     ) -> Result<Measured, DataError> {
+        if let Some((top, bottom)) = roofs.datum.zip(ground.datum).filter(|(top, bottom)| top != bottom) {
+            return Err(DataError(format!(
+                "the surface is above {top} and the terrain above {bottom}; give two with one vertical datum"
+            )));
+        }
         let partial = out.with_extension("partial.gpkg");
         let measured = self.write(roofs, ground, &partial, progress).and_then(|measured| {
             std::fs::rename(&partial, out)?;
@@ -118,7 +123,8 @@ impl Footprints {
         result?;
         if measured.with_height == 0 {
             return Err(
-                "no footprint has both roof and ground under it; check that the files cover the same area"
+                "no footprint has a roof above the ground; check that the files cover the same area, and \
+                 that --surface and --terrain are not swapped"
                     .into(),
             );
         }
@@ -153,9 +159,14 @@ impl Footprints {
         let is_ours = |name: &str| FIELDS.iter().any(|ours| ours.eq_ignore_ascii_case(name));
         let kept: Vec<_> =
             self.layer.fields.iter().enumerate().filter(|(_, field)| !is_ours(&field.name)).collect();
-        let kind = |is_numeric| if is_numeric { OGRFieldType::OFTReal } else { OGRFieldType::OFTString };
-        let fields = kept.iter().map(|(_, field)| (field.name.as_str(), kind(field.is_numeric)));
-        layer.create_defn_fields(&fields.chain(FIELDS.map(|name| (name, kind(true)))).collect::<Vec<_>>())?;
+        let kind = |field: &vector::Field| match (field.is_integer, field.is_numeric) {
+            (true, _) => OGRFieldType::OFTInteger64,
+            (_, true) => OGRFieldType::OFTReal,
+            _ => OGRFieldType::OFTString,
+        };
+        let fields = kept.iter().map(|(_, field)| (field.name.as_str(), kind(field)));
+        let ours = FIELDS.map(|name| (name, OGRFieldType::OFTReal));
+        layer.create_defn_fields(&fields.chain(ours).collect::<Vec<_>>())?;
         Ok((layer, kept.into_iter().map(|(index, _)| index).collect()))
     }
 }

@@ -6,12 +6,15 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use gdal::{GeoTransform, GeoTransformEx};
-use geo::{BoundingRect, Contains, Coord, Intersects, MapCoords, MultiPolygon, Rect};
+use geo::{BoundingRect, Contains, Coord, MapCoords, MultiPolygon, Rect};
+use rstar::primitives::{GeomWithData, Rectangle};
+use rstar::{AABB, RTree};
 
-use crate::geodesy::{Crs, Geodesy};
+use crate::geodesy::{Crs, Geodesy, VerticalDatum};
 use crate::gis::DataError;
 use crate::gis::raster::{Raster, Window};
 use crate::location::LengthUnit;
+use crate::terrain::describe_raster;
 
 const MAX_OPEN_FILES: usize = 32;
 /// An outline over more cells than this is no building.
@@ -21,7 +24,10 @@ const LAND: std::ops::Range<f64> = -500.0..9000.0;
 
 pub struct Mosaic {
     tiles: Vec<Tile>,
+    index: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
     pub(super) crs: Crs,
+    /// The first that a file declares.
+    pub(super) datum: Option<VerticalDatum>,
     open: HashMap<usize, Raster>,
 }
 
@@ -30,6 +36,7 @@ struct Tile {
     extent: Rect,
     to_cell: GeoTransform,
     unit: LengthUnit,
+    datum: Option<VerticalDatum>,
 }
 
 impl Mosaic {
@@ -48,15 +55,20 @@ impl Mosaic {
             tiles.push(tile);
         }
         let crs = shared.ok_or_else(|| DataError("name at least one raster".into()))?;
-        Ok(Self { tiles, crs, open: HashMap::new() })
+        let boxes = tiles.iter().enumerate().map(|(index, tile): (_, &Tile)| {
+            GeomWithData::new(Rectangle::from_aabb(envelope(tile.extent)), index)
+        });
+        let (index, datum) = (RTree::bulk_load(boxes.collect()), tiles.iter().find_map(|tile| tile.datum));
+        Ok(Self { tiles, index, crs, datum, open: HashMap::new() })
     }
 
     /// The values, in metres, of the cells whose centres are in the outline.
     pub(super) fn under(&mut self, outline: &MultiPolygon) -> Result<Vec<f64>, DataError> {
         let mut values = Vec::new();
-        let Some(bounds) = outline.bounding_rect() else { return Ok(values) };
-        for (index, tile) in self.tiles.iter().enumerate().filter(|(_, tile)| tile.extent.intersects(&bounds))
-        {
+        let is_placed = |bounds: &Rect| (bounds.width() + bounds.height()).is_finite();
+        let Some(bounds) = outline.bounding_rect().filter(is_placed) else { return Ok(values) };
+        for index in self.index.locate_in_envelope_intersecting(envelope(bounds)).map(|entry| entry.data) {
+            let tile = &self.tiles[index];
             if self.open.len() >= MAX_OPEN_FILES && !self.open.contains_key(&index) {
                 self.open.clear();
             }
@@ -70,6 +82,10 @@ impl Mosaic {
     }
 }
 
+fn envelope(bounds: Rect) -> AABB<[f64; 2]> {
+    AABB::from_corners(bounds.min().into(), bounds.max().into())
+}
+
 impl Tile {
     fn describe(
         path: PathBuf,
@@ -81,15 +97,17 @@ impl Tile {
             .crs()
             .ok_or_else(|| DataError("it has no CRS; give it one with `gdal_edit.py -a_srs`".into()))?;
         let crs = geodesy.crs(&crs)?;
-        let unit =
-            crs.declared().height_unit(unit.or_else(|| LengthUnit::from_label(&raster.unit_label())))?;
+        let described = describe_raster(&path, geodesy)?;
+        described.place?;
+        let declared = described.declared.unwrap_or_default();
+        let unit = declared.height_unit(unit)?;
         let (to_map, [width, height]) = (raster.transform(), raster.size());
         let corners =
             [(0, 0), (width, 0), (0, height), (width, height)].map(|(x, y)| to_map.apply(x as f64, y as f64));
         let extent = geo::LineString::from(corners.to_vec()).bounding_rect();
         let (extent, to_cell) =
             extent.zip(to_map.invert().ok()).ok_or_else(|| DataError("its cells have no size".into()))?;
-        Ok((Self { path, extent, to_cell, unit }, crs))
+        Ok((Self { path, extent, to_cell, unit, datum: declared.datum }, crs))
     }
 
     fn under(&self, raster: &Raster, outline: &MultiPolygon) -> Result<Vec<f64>, String> {
