@@ -47,8 +47,11 @@ fn a_unit_key_in_feet_is_not_lost_beside_a_code_in_metres() {
         keyed(&site, place, options, &[[[4096, 6360], [4096, 5703]]]);
         assert_unit_is_asked(&site, "a.tif");
     }
-    crate::common::zgate(&["init", site.path("a.tif").parent().unwrap().to_str().unwrap(), "--force"], "")
-        .expect_exit(0);
+    crate::common::zgate(
+        &["init", site.path("a.tif").parent().unwrap().to_str().unwrap(), "--force", "--unit", "m"],
+        "",
+    )
+    .expect_exit(0);
     assert!(std::fs::read_to_string(site.path("zgate.toml")).unwrap().contains("unit = \"FILL IN\""));
 
     keyed(&site, IN_FEET, OLD, &[[[4096, 6360], [4096, 5703]]]);

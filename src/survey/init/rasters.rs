@@ -152,7 +152,10 @@ fn section(folder: &Folder, path: &str, tiles: &[&Tile], draft: &mut Draft) {
             let help = format!("What are its heights above? See the producer's metadata; {usual}.");
             draft.ask("vertical_datum", folder.known.datum.map(|datum| datum.to_string()), &help);
         }
-        if needs.unit {
+        // What was said of the files that are silent does not settle one that contradicts itself.
+        if let Some(doubt) = tiles.iter().find_map(|tile| tile.raster.declared.as_ref()?.doubt.as_ref()) {
+            draft.ask("unit", None, &format!("Are its heights in \"us-ft\", \"ft\" or \"m\"? It is in doubt: {doubt}."));
+        } else if needs.unit {
             let help = "What unit are its heights in: \"us-ft\", \"ft\" or \"m\"? It need not be the CRS's.";
             draft.ask("unit", folder.known.unit.map(|unit| unit.name().into()), help);
         } else if tiles.iter().any(|tile| tile.raster.declared.as_ref().is_some_and(|own| own.unit.is_none())) {
