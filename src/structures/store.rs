@@ -151,6 +151,16 @@ impl Store {
         Outline(&self.points[patch.points.range()])
     }
 
+    /// Starts a part's record and outline on their way from memory. In a loop that does little else,
+    /// those waits overlap; taken one at a time, they are a fifth of an answer.
+    #[inline]
+    pub fn fetch_ahead(&self, part: &Part) {
+        let record = &self.records[part.owner as usize];
+        let points = &self.points[part.patch.points.range()];
+        let ends = [points.first(), points.last()].map(|point| point.map(|[x, _]| *x));
+        std::hint::black_box((record.kind, record.footing.get().is_some(), ends));
+    }
+
     /// Stores polygons that are drawn on `plane`, unless they have no area.
     pub fn add_patch(&mut self, plane: &Plane, polygons: &MultiPolygon) -> Option<Patch> {
         let middle = polygons.bounding_rect()?.center();

@@ -44,6 +44,34 @@ impl Met {
         let place = [cell[0].wrapping_sub(first[0]), cell[1].wrapping_sub(first[1])];
         (place[0] < size[0] && place[1] < size[1]).then_some(place)
     }
+
+    /// NaN unless four good cells of this block surround the pixel.
+    #[inline]
+    fn between_cells(&self, pixel: [f64; 2]) -> f64 {
+        let ((first, weights), [width, height]) = (corners(pixel), self.window.size);
+        match (self.place_of(first.map(|index| index as usize)), &self.cells) {
+            (Some([column, row]), Some(cells)) if column + 1 < width && row + 1 < height => {
+                let index = row * width + column;
+                let [a, b, c, d] =
+                    [cells[index], cells[index + 1], cells[index + width], cells[index + width + 1]];
+                f64::from(a) * weights[0]
+                    + f64::from(b) * weights[1]
+                    + f64::from(c) * weights[2]
+                    + f64::from(d) * weights[3]
+            }
+            _ => f64::NAN,
+        }
+    }
+}
+
+/// The first of the four cells round a pixel, and the weight of each. The cell is negative, though not
+/// exact, for a pixel before the tile's start.
+#[inline]
+fn corners(pixel: [f64; 2]) -> ([i64; 2], [f64; 4]) {
+    // The cast costs far less than `floor`.
+    let first = [(pixel[0] + 0.5) as i64, (pixel[1] + 0.5) as i64].map(|after| after.wrapping_sub(1));
+    let (east, south) = (pixel[0] - 0.5 - first[0] as f64, pixel[1] - 0.5 - first[1] as f64);
+    (first, [(1.0 - east) * (1.0 - south), east * (1.0 - south), (1.0 - east) * south, east * south])
 }
 
 /// The lookups of one call. It keeps the blocks that it has met, to spare the shared cache.
@@ -93,37 +121,28 @@ impl<'a> Sampler<'a> {
         outcome
     }
 
+    /// Metres above the tile's datum at each pixel that is between four good cells of the same block
+    /// as `centre`, and NaN at the others. The loop is short, so that its waits for memory overlap.
+    pub fn in_block_of<const N: usize>(&mut self, centre: &Sample, pixels: &[[f64; 2]; N]) -> [f64; N] {
+        let mut metres = [f64::NAN; N];
+        if let Ok(Some((block, _))) = self.locate(centre.tile, centre.pixel.map(|pixel| pixel as i64)) {
+            metres.iter_mut().zip(pixels).for_each(|(metres, pixel)| *metres = block.between_cells(*pixel));
+        }
+        metres
+    }
+
     /// At a pixel that `tile` holds. Cells that it lacks are taken from those of `near` that share its grid.
-    #[inline]
     pub fn interpolate(
         &mut self,
         tile: &Arc<Tile>,
         pixel: [f64; 2],
         near: &[&Arc<Tile>],
     ) -> Result<Reading, NoGround> {
-        // The sum is positive, so the cast rounds down, for far less than `floor` costs.
-        let first = pixel.map(|pixel| (pixel + 0.5) as i64 - 1);
-        let [east, south] = [0, 1].map(|axis| pixel[axis] - 0.5 - first[axis] as f64);
-        let weights =
-            [(1.0 - east) * (1.0 - south), east * (1.0 - south), (1.0 - east) * south, east * south];
-        if let Some(cells) = self.square(tile, first)? {
-            let metres: f64 = cells.iter().zip(weights).map(|(cell, weight)| f64::from(*cell) * weight).sum();
-            if !metres.is_nan() {
-                return Ok(Reading::Whole(metres));
-            }
+        let (first, weights) = corners(pixel);
+        let usual = self.locate(tile, first)?.map(|(block, _)| block.between_cells(pixel));
+        if let Some(metres) = usual.filter(|metres| !metres.is_nan()) {
+            return Ok(Reading::Whole(metres));
         }
-        self.cell_by_cell(tile, first, weights, near)
-    }
-
-    /// Across the edge of a block or a tile, or beside a void.
-    #[cold]
-    fn cell_by_cell(
-        &mut self,
-        tile: &Arc<Tile>,
-        first: [i64; 2],
-        weights: [f64; 4],
-        near: &[&Arc<Tile>],
-    ) -> Result<Reading, NoGround> {
         let (mut sum, mut found, mut is_rim) = (0.0, 0.0, false);
         for (corner, weight) in (0..4).zip(weights).filter(|(_, weight)| *weight > NEGLIGIBLE) {
             match self.merged_cell(tile, [first[0] + corner % 2, first[1] + corner / 2], near)? {
@@ -137,16 +156,6 @@ impl<'a> Sampler<'a> {
             true => Reading::Rim(sum / found),
             false => Reading::Whole(sum / found),
         })
-    }
-
-    /// The usual case: four cells from `first` that all lie in one block.
-    #[inline]
-    fn square(&mut self, tile: &Arc<Tile>, first: [i64; 2]) -> Result<Option<[f32; 4]>, NoGround> {
-        let Some((block, [column, row])) = self.locate(tile, first)? else { return Ok(None) };
-        let [width, height] = block.window.size;
-        let cells = block.cells.as_ref().filter(|_| column + 1 < width && row + 1 < height);
-        let index = row * width + column;
-        Ok(cells.map(|cells| [index, index + 1, index + width, index + width + 1].map(|index| cells[index])))
     }
 
     /// A cell as one merged raster would have it: NaN for a void, and none outside every tile.
@@ -176,7 +185,6 @@ impl<'a> Sampler<'a> {
     }
 
     /// A cell's block and its place in that, if the tile has the cell.
-    #[inline]
     fn locate(&mut self, tile: &Arc<Tile>, cell: [i64; 2]) -> Result<Option<(&Met, [usize; 2])>, NoGround> {
         // A negative index wraps round to past the end.
         let cell = cell.map(|index| index as usize);
@@ -192,7 +200,6 @@ impl<'a> Sampler<'a> {
         Ok(block.place_of(cell).map(|place| (block, place)))
     }
 
-    #[cold]
     fn meet(&mut self, tile: &Arc<Tile>, cell: [usize; 2]) -> Result<usize, NoGround> {
         let block = [0, 1].map(|axis| cell[axis] / tile.block_shape[axis]);
         let cells = self.terrain.block(tile, block, self.access)?;

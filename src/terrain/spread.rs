@@ -96,14 +96,21 @@ impl Around {
         let [eastward, northward] = centre.tile.placement.per_metre(position.at());
         let plane = Plane::at(position.at());
         let mut around = Self { rises: Vec::with_capacity(PLACES), steep_places: 0 };
-        for [long, short] in *PATTERN {
-            let [east, north] = [0, 1].map(|axis| long * axes[0][axis] + short * axes[1][axis]);
-            let pixel =
-                [0, 1].map(|axis| centre.pixel[axis] + east * eastward[axis] + north * northward[axis]);
-            let in_same_tile =
-                centre.tile.lattice.holds(pixel).then(|| sampler.interpolate(centre.tile, pixel, &[]));
-            let rise = match in_same_tile.transpose()? {
-                Some(Reading::Whole(metres)) => metres - centre.above_datum,
+        let offsets =
+            PATTERN.map(|[long, short]| [0, 1].map(|axis| long * axes[0][axis] + short * axes[1][axis]));
+        let pixels = offsets.map(|[east, north]| {
+            [0, 1].map(|axis| centre.pixel[axis] + east * eastward[axis] + north * northward[axis])
+        });
+        let usual = sampler.in_block_of(&centre, &pixels);
+        for place in 0..PLACES {
+            let ([east, north], pixel) = (offsets[place], pixels[place]);
+            let in_same_tile = match usual[place] {
+                metres if !metres.is_nan() => Reading::Whole(metres),
+                _ if centre.tile.lattice.holds(pixel) => sampler.interpolate(centre.tile, pixel, &[])?,
+                _ => Reading::Void,
+            };
+            let rise = match in_same_tile {
+                Reading::Whole(metres) => metres - centre.above_datum,
                 _ => match sampler.at(plane.to_position([east, north])) {
                     Ok(sample) => sample.elevation - centre.elevation,
                     Err(NoGround::Cold) => return Err(NoGround::Cold),

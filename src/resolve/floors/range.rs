@@ -1,5 +1,7 @@
 //! Weights by floor, and the run of floors that they come to.
 
+use smallvec::SmallVec;
+
 use crate::location::{Basis, FloorChance, FloorEstimate};
 
 /// Just over 90 %, to allow for the probabilities being rounded down.
@@ -9,7 +11,8 @@ const TO_HOLD: f32 = 0.901;
 #[derive(Debug, Clone, Default)]
 pub struct Tally {
     lowest: i32,
-    weights: Vec<f32>,
+    /// Most buildings are low.
+    weights: SmallVec<[f32; 8]>,
 }
 
 impl Tally {
@@ -19,14 +22,13 @@ impl Tally {
         }
         if self.weights.is_empty() {
             self.lowest = floor_int;
-            self.weights.reserve(16);
         } else if floor_int < self.lowest {
-            self.weights.splice(0..0, (floor_int..self.lowest).map(|_| 0.0));
+            (floor_int..self.lowest).for_each(|_| self.weights.insert(0, 0.0));
             self.lowest = floor_int;
         }
         let index = (floor_int - self.lowest) as usize;
-        if index >= self.weights.len() {
-            self.weights.resize(index + 1, 0.0);
+        while index >= self.weights.len() {
+            self.weights.push(0.0);
         }
         self.weights[index] += weight;
     }

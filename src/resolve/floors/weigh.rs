@@ -2,6 +2,8 @@
 //!
 //! weight = P(the caller is over the place's outline) × likelihood(altitude | its surface)
 
+use std::cmp::Reverse;
+
 use super::range::Tally;
 use super::spread::{Across, Upward};
 use crate::location::{Basis, Ground, Z90};
@@ -61,7 +63,6 @@ pub struct Scales<'a> {
 struct Scratch {
     ladders: Vec<Ladder>,
     from_base: Tally,
-    spare: Tally,
     /// The greatest weight of a building so far.
     heaviest: f32,
 }
@@ -74,18 +75,24 @@ impl<'a> Scales<'a> {
         let Some(nearby) = self.structures.parts_in_order_within(plane, corners, MOST_PARTS) else {
             return Ok(None);
         };
-        let mut parts: Vec<(&Part, f32)> = Vec::with_capacity(nearby.len());
-        let weighed = nearby.map(|part| (part, self.across.mass(&part.patch, store.outline(&part.patch))));
-        parts.extend(weighed.filter(|(_, mass)| *mass > NEGLIGIBLE_MASS));
+        let mut parts: Vec<(&Part, f32)> = nearby.map(|part| (part, 0.0)).collect();
+        parts.iter().for_each(|(part, _)| store.fetch_ahead(part));
+        parts.retain_mut(|(part, mass)| {
+            *mass = self.across.mass(&part.patch, store.outline(&part.patch));
+            *mass > NEGLIGIBLE_MASS
+        });
 
         let ground_variance = (self.ground.uncertainty / Z90).powi(2) as f32;
         let on_ground = self.structures.open_ground_weight()
             * self.upward.likelihood(self.ground.elevation as f32, ground_variance);
         let (mut weights, mut scratch) = (Weights::default(), Scratch::default());
         // The likelier buildings go first, so that many of the rest can be seen not to matter.
-        let (near, far): (Vec<_>, Vec<_>) =
-            parts.chunk_by_mut(|a, b| a.0.owner == b.0.owner).partition(|parts| parts[0].1 > 1e-3);
-        weights.candidates.reserve(near.len() + far.len() / 2);
+        let mut far = Vec::with_capacity(parts.len());
+        let mut near = Vec::with_capacity(parts.len());
+        for parts in parts.chunk_by_mut(|a, b| a.0.owner == b.0.owner) {
+            if parts[0].1 > 1e-3 { near.push(parts) } else { far.push(parts) }
+        }
+        weights.candidates.reserve(near.len() + far.len());
         for parts in near.into_iter().chain(far) {
             let building = self.structures.owner(parts[0].0);
             match building.kind() {
@@ -103,7 +110,8 @@ impl<'a> Scales<'a> {
                 weights.candidates.extend(self.candidate(building, parts, &mut scratch)?);
             }
         }
-        weights.candidates.sort_unstable_by(|a, b| b.weight.total_cmp(&a.weight));
+        // Positive numbers are in the order of their bits, and a candidate is large to move.
+        weights.candidates.sort_by_cached_key(|candidate| Reverse(candidate.weight.to_bits()));
         weights.indoors = weights.candidates.iter().map(|candidate| candidate.weight).sum();
         let on_decks: f32 = weights.decks.iter().map(|deck| deck.on).sum();
         let under_decks: f32 = weights.decks.iter().map(|deck| deck.under).sum();
@@ -126,7 +134,7 @@ impl<'a> Scales<'a> {
         parts: &[(&Part, f32)],
         scratch: &mut Scratch,
     ) -> Result<Option<Candidate<'a>>, NoGround> {
-        let (mut floors, mut basis) = (std::mem::take(&mut scratch.spare), Basis::Surveyed);
+        let (mut floors, mut basis) = (Tally::default(), Basis::Surveyed);
         if let Some(detail) = building.measured() {
             let Some(main) = building.main_part() else { return Ok(None) };
             for stance in building.stances(main, &self.footing(main)?) {
@@ -146,12 +154,8 @@ impl<'a> Scales<'a> {
         }
         let weight = floors.total();
         scratch.heaviest = scratch.heaviest.max(weight);
-        if weight > (NEGLIGIBLE_SHARE * scratch.heaviest).max(1e-12) {
-            return Ok(Some(Candidate { building, basis, floors, weight }));
-        }
-        floors.clear();
-        scratch.spare = floors;
-        Ok(None)
+        let matters = weight > (NEGLIGIBLE_SHARE * scratch.heaviest).max(1e-12);
+        Ok(matters.then_some(Candidate { building, basis, floors, weight }))
     }
 
     /// Where the terrain has a gap under a building, the ground under the fix is a rough stand-in.
