@@ -5,6 +5,7 @@
 
 #[path = "../tests/common/mod.rs"]
 mod common;
+mod support;
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -71,13 +72,16 @@ fn measure_memory(server: &Server) -> io::Result<()> {
     for (feed, exchange) in
         [("ali-1", bid as Exchange), ("spill-1", spill), ("e2-1", bid), ("held-1", dereference)]
     {
-        let (address, before) = (server.address(feed), resident_megabytes(server)?);
+        let (address, before) = (server.address(feed), support::megabytes(server.pid(), "VmRSS"));
         for call in 0..OPEN_LINKS {
             let mut client = Client::connect(address)?;
             exchange(&mut client, call)?;
             open.push(client);
         }
-        println!("{OPEN_LINKS} open links on {feed} add {:.1} MB", resident_megabytes(server)? - before);
+        println!(
+            "{OPEN_LINKS} open links on {feed} add {:.1} MB",
+            support::megabytes(server.pid(), "VmRSS") - before
+        );
     }
     Ok(())
 }
@@ -99,14 +103,6 @@ fn measure(ends: [End; 2], calls: usize) -> io::Result<[Vec<f64>; 2]> {
     }
     times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
     Ok(times)
-}
-
-fn resident_megabytes(server: &Server) -> io::Result<f64> {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", server.pid()))?;
-    let kilobytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.trim_end_matches("kB").trim().parse::<f64>().ok());
-    Ok(kilobytes.expect("a resident size") * 1024.0 / 1e6)
 }
 
 fn bid(Client(wire): &mut Client, _: usize) -> io::Result<()> {

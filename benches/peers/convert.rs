@@ -6,13 +6,13 @@ use std::path::Path;
 use std::process::Command;
 
 use crate::common::usage::Usage;
-use crate::fixes::Places;
+use crate::fixes::Fixes;
 
-pub fn compare(config: &Path, places: &Places, folder: &Path) {
+pub fn compare(config: &Path, fixes: &Fixes, folder: &Path) {
     let (input, output) = (folder.join("fixes.jsonl"), folder.join("answers.jsonl"));
     println!("\n{:<26}{:>12}{:>8}{:>8}{:>10}", "zgate convert", "fixes/s", "to jq", "cores", "peak MB");
     for count in [100_000, 1_000_000] {
-        std::fs::write(&input, places.json_lines(count, 1)).unwrap();
+        std::fs::write(&input, fixes.json_lines(count, 1)).unwrap();
         let jq = Usage::of(Command::new("jq").args(["-c", "."]).arg(&input), File::create(&output).unwrap());
         let mut convert = crate::common::zgate_command();
         let zgate = Usage::of(

@@ -9,6 +9,8 @@ mod fixes;
 mod nginx;
 mod open_loop;
 mod postgis;
+#[path = "../support/mod.rs"]
+mod support;
 mod wrk;
 
 use std::net::SocketAddr;
@@ -17,8 +19,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use common::server::{Client, Server};
-use fixes::Places;
+use fixes::Fixes;
 use nginx::Nginx;
+use support::percentile;
 use wrk::Rate;
 
 /// Peers take turns, and each figure is the median of its turns, so that drift hits all alike.
@@ -36,11 +39,13 @@ fn main() {
     output_of(Command::new(common::project("scripts/install-packages")).args(packages));
 
     let folder = tempfile::tempdir().unwrap();
-    let portland = Places::in_buildings(&data.join("portland"), "buildings.gpkg", folder.path());
+    let portland = Fixes::in_buildings(&data.join("portland"), "buildings.gpkg", folder.path());
     let nginx = Nginx::start(folder.path());
     let held =
         format!("[[held]]\nname = 'held'\nlisten = '127.0.0.1:0'\nupstream = 'http://{}'\n", nginx.lis);
-    let zgate = Server::start(&(common::server::portland().unwrap() + &held));
+    let zgate = Server::start(
+        &(common::server::portland().unwrap() + &held + &support::allow_reloads(folder.path())),
+    );
     // Warms the terrain cache.
     wrk::run(zgate.api(), &portland, LOADED, 2);
 
@@ -58,21 +63,22 @@ fn main() {
     }
 }
 
-fn api(data: &Path, folder: &Path, portland: &Places, nginx: &Nginx, zgate: &Server) {
+fn api(data: &Path, folder: &Path, portland: &Fixes, nginx: &Nginx, zgate: &Server) {
     let database = postgis::Database::start(&data.join("portland"), portland);
-    let downtown = Places::in_buildings(&data.join("san-francisco"), "buildings.geojson", folder);
+    let downtown = Fixes::in_buildings(&data.join("san-francisco"), "buildings.geojson", folder);
     let san_francisco = Server::with_args([Path::new("--config"), &data.join("san-francisco/zgate.toml")]);
     wrk::run(san_francisco.api(), &downtown, LOADED, 2);
     compare(&[
         ("nginx, a fixed kilobyte", &|clients| wrk::run(nginx.fixed, portland, clients, SECONDS)),
-        ("PostGIS, no HTTP", &|clients| database.run(portland, clients.min(8), SECONDS)),
+        ("PostGIS, a plain query", &|clients| database.run(portland, "simple", clients.min(8), SECONDS)),
+        ("PostGIS, a prepared query", &|clients| database.run(portland, "prepared", clients.min(8), SECONDS)),
         ("zgate, Portland", &|clients| wrk::run(zgate.api(), portland, clients, SECONDS)),
         ("zgate, San Francisco", &|clients| wrk::run(san_francisco.api(), &downtown, clients, SECONDS)),
     ]);
     report_outcomes(zgate, "api");
 }
 
-fn held_proxy(portland: &Places, nginx: &Nginx, zgate: &Server) {
+fn held_proxy(portland: &Fixes, nginx: &Nginx, zgate: &Server) {
     compare(&[
         ("nginx proxy_pass", &|clients| wrk::run(nginx.proxy, portland, clients, SECONDS)),
         ("zgate, HELD proxy", &|clients| wrk::run(zgate.address("held"), portland, clients, SECONDS)),
@@ -114,14 +120,10 @@ fn compare(peers: &[(&str, &dyn Fn(u32) -> Rate)]) {
     }
 }
 
-fn tail(portland: &Places, nginx: &Nginx, zgate: &Server) {
+fn tail(portland: &Fixes, nginx: &Nginx, zgate: &Server) {
     let batch = portland.json_lines(10_000, 0);
     let idle = || std::thread::sleep(Duration::from_millis(100));
-    let reload = || {
-        let before = zgate.events("data loaded").len();
-        zgate.signal("HUP");
-        common::server::wait_until("the reload", || zgate.events("data loaded").len() > before);
-    };
+    let reload = || support::reload(zgate);
     let convert = || {
         let reply =
             Client::connect(zgate.api()).unwrap().send("POST", "/v1/convert?to=ali31", &[], batch.as_bytes());
@@ -157,11 +159,6 @@ fn while_repeating<T: Send>(meanwhile: &dyn Fn(), work: impl FnOnce() -> T + Sen
         }
         worker.join().unwrap()
     })
-}
-
-fn percentile(mut values: Vec<f64>, fraction: f64) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[(values.len() as f64 * fraction).ceil() as usize - 1]
 }
 
 /// Runs a command that must succeed.

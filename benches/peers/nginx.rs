@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::{Child, Command};
 
 use crate::common::server::{free_address, wait_until};
-use crate::fixes::UNCERTAINTY;
+use crate::support::MIDDLING;
 
 pub struct Nginx {
     pub fixed: SocketAddr,
@@ -22,8 +22,8 @@ impl Nginx {
         let pidf = std::fs::read_to_string(crate::common::project("dem/call.xml")).unwrap();
         let pidf = pidf
             .replace("30.00002 -140.00003 22.4", "$arg_latitude $arg_longitude $arg_altitude")
-            .replace(">8<", &format!(">{}<", UNCERTAINTY[0]))
-            .replace(">1.8<", &format!(">{}<", UNCERTAINTY[1]))
+            .replace(">8<", &format!(">{}<", MIDDLING[0]))
+            .replace(">1.8<", &format!(">{}<", MIDDLING[1]))
             .replace(">68<", ">90<");
         let kilobyte = "x".repeat(1024);
         let origin = format!(

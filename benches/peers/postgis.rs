@@ -1,4 +1,4 @@
-//! PostGIS answering with the elevation and the nearest footprint, by a prepared query.
+//! PostGIS answering with the elevation and the nearest footprint, with no HTTP in front.
 
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -6,9 +6,10 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::fixes::Places;
+use crate::fixes::Fixes;
+use crate::output_of;
+use crate::support::percentile;
 use crate::wrk::Rate;
-use crate::{output_of, percentile};
 
 /// The same draw as for the other peers, in hundred-millionths of a degree.
 const QUERY: &str = "\\set place random(1, :places)
@@ -25,7 +26,7 @@ pub struct Database {
 }
 
 impl Database {
-    pub fn start(site: &Path, places: &Places) -> Self {
+    pub fn start(site: &Path, fixes: &Fixes) -> Self {
         let folder = tempfile::tempdir().unwrap();
         // PostgreSQL will not run as root, so another user may have to write here.
         std::fs::set_permissions(folder.path(), PermissionsExt::from_mode(0o777)).unwrap();
@@ -54,7 +55,7 @@ impl Database {
         ]);
         let buildings = output_of(ogr2ogr.arg(site.join("buildings.gpkg")));
         let rows: String =
-            places.all.iter().zip(1..).map(|([y, x, _], id)| format!("{id}\t{x}\t{y}\n")).collect();
+            fixes.places.0.iter().zip(1..).map(|([y, x, _], id)| format!("{id}\t{x}\t{y}\n")).collect();
         let load = format!(
             "CREATE EXTENSION postgis; CREATE EXTENSION postgis_raster;\n{raster}{buildings}
              CREATE TABLE places (id int PRIMARY KEY, x float8, y float8);\nCOPY places FROM stdin;\n{rows}\\.\nVACUUM ANALYZE;"
@@ -65,20 +66,16 @@ impl Database {
         database
     }
 
-    pub fn run(&self, places: &Places, clients: u32, seconds: u32) -> Rate {
+    /// `protocol` is pgbench's: a "simple" query is planned each time, and a "prepared" one once.
+    pub fn run(&self, fixes: &Fixes, protocol: &str, clients: u32, seconds: u32) -> Rate {
         let log = tempfile::tempdir().unwrap();
         let mut pgbench = self.client("pgbench");
+        pgbench.args(["--no-vacuum", "--file=query.sql", "--log", "--sampling-rate=0.1"]);
         pgbench.args([
-            "--no-vacuum",
-            "--protocol=prepared",
-            "--file=query.sql",
-            "--log",
-            "--sampling-rate=0.1",
-        ]);
-        pgbench.args([
+            format!("--protocol={protocol}"),
             format!("--client={clients}"),
             format!("--time={seconds}"),
-            format!("--define=places={}", places.all.len()),
+            format!("--define=places={}", fixes.places.0.len()),
         ]);
         let report = output_of(pgbench.arg("--log-prefix").arg(log.path().join("turns")));
         let rate =
