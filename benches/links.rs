@@ -11,6 +11,7 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::net::{SocketAddr, TcpListener, TcpStream};
 use std::time::Instant;
 
+use common::legacy::{read_package, with_check};
 use common::server::{Client, PATIENCE, Server, portland};
 
 const OPEN_LINKS: usize = 1000;
@@ -52,7 +53,7 @@ fn main() -> io::Result<()> {
         let [direct, through] = measure(ends, calls)?;
         let (floors, heights) = (count("floor") - before[0], count("height-only") - before[1]);
         assert_eq!(floors + heights, calls as f64, "{name}: not every call was enriched");
-        let at = |times: &[f64], percent: usize| times[(times.len() * percent).div_ceil(100) - 1];
+        let at = |times: &[f64], percent: usize| support::percentile(times.to_vec(), percent as f64 / 100.0);
         let added = |percent| at(&through, percent) - at(&direct, percent);
         let share = 100.0 * floors / calls as f64;
         println!(
@@ -72,16 +73,13 @@ fn measure_memory(server: &Server) -> io::Result<()> {
     for (feed, exchange) in
         [("ali-1", bid as Exchange), ("spill-1", spill), ("e2-1", bid), ("held-1", dereference)]
     {
-        let (address, before) = (server.address(feed), support::megabytes(server.pid(), "VmRSS"));
+        let (address, before) = (server.address(feed), server.megabytes("VmRSS"));
         for call in 0..OPEN_LINKS {
             let mut client = Client::connect(address)?;
             exchange(&mut client, call)?;
             open.push(client);
         }
-        println!(
-            "{OPEN_LINKS} open links on {feed} add {:.1} MB",
-            support::megabytes(server.pid(), "VmRSS") - before
-        );
+        println!("{OPEN_LINKS} open links on {feed} add {:.1} MB", server.megabytes("VmRSS") - before);
     }
     Ok(())
 }
@@ -90,7 +88,7 @@ fn measure_memory(server: &Server) -> io::Result<()> {
 type Exchange = fn(&mut Client, usize) -> io::Result<()>;
 type End = (SocketAddr, Exchange);
 
-/// Sorted microseconds for each end. The two take turns, so that both meet the same noise.
+/// Microseconds for each end. The two take turns, so that both meet the same noise.
 fn measure(ends: [End; 2], calls: usize) -> io::Result<[Vec<f64>; 2]> {
     let mut clients = [Client::connect(ends[0].0)?, Client::connect(ends[1].0)?];
     let mut times = [Vec::new(), Vec::new()];
@@ -101,7 +99,6 @@ fn measure(ends: [End; 2], calls: usize) -> io::Result<[Vec<f64>; 2]> {
             times.push(started.elapsed().as_secs_f64() * 1e6);
         }
     }
-    times.iter_mut().for_each(|times| times.sort_by(f64::total_cmp));
     Ok(times)
 }
 
@@ -111,9 +108,7 @@ fn bid(Client(wire): &mut Client, _: usize) -> io::Result<()> {
 }
 
 fn spill(Client(wire): &mut Client, call: usize) -> io::Result<()> {
-    let mut frame = frame(call);
-    frame.push(frame[1..].iter().fold(0, |check, byte| check ^ byte));
-    wire.get_mut().write_all(&frame)?;
+    wire.get_mut().write_all(&with_check(frame(call)))?;
     wire.read_exact(&mut [0])
 }
 
@@ -189,13 +184,6 @@ fn play_lis(wire: &mut Wire, call: usize) -> io::Result<()> {
         body.len()
     );
     wire.get_mut().write_all((head + &body).as_bytes())
-}
-
-fn read_package(wire: &mut Wire) -> io::Result<Vec<u8>> {
-    let mut package = vec![0; 2];
-    wire.read_exact(&mut package)?;
-    wire.take(package[1].into()).read_to_end(&mut package)?;
-    Ok(package)
 }
 
 /// A screen of figure 19's size.

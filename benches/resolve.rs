@@ -31,7 +31,6 @@ fn portland(criterion: &mut Criterion) {
             &places.warm_calls(&site, CALLS, grade),
         );
     }
-    println!("portland/peak memory {:.0} MB", support::megabytes(std::process::id(), "VmHWM"));
 
     // The peer does far less: one cell with no geoid, and the footprints within 35 m unweighed.
     let [terrain, buildings] =

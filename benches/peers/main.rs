@@ -76,6 +76,7 @@ fn api(data: &Path, folder: &Path, portland: &Fixes, nginx: &Nginx, zgate: &Serv
         ("zgate, San Francisco", &|clients| wrk::run(san_francisco.api(), &downtown, clients, SECONDS)),
     ]);
     report_outcomes(zgate, "api");
+    println!("zgate's peak memory on Portland: {:.0} MB", zgate.megabytes("VmHWM"));
 }
 
 fn held_proxy(portland: &Fixes, nginx: &Nginx, zgate: &Server) {

@@ -49,7 +49,7 @@ fn start(config: &Path) {
         let started = Instant::now();
         let server = Server::with_args([Path::new("--config"), config]);
         server.get("/readyz").expect(200);
-        let peak = || support::megabytes(server.pid(), "VmHWM");
+        let peak = || server.megabytes("VmHWM");
         println!("  {stage}: {:.1?}, peak memory {:.0} MB", started.elapsed(), peak());
         if stage == "restart" {
             let started = Instant::now();

@@ -1,4 +1,4 @@
-//! What the benchmarks share: random calls on a site's buildings, and ways to measure.
+//! What the benchmarks share: random calls on a site's buildings, reloads and percentiles.
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
 use std::path::Path;
@@ -69,13 +69,6 @@ pub fn fix(site: &Site, at: [f64; 3], uncertainty: [f64; 2]) -> Fix {
 pub fn percentile<T: PartialOrd + Copy>(mut values: Vec<T>, fraction: f64) -> T {
     values.sort_by(|a, b| a.partial_cmp(b).unwrap());
     values[(values.len() as f64 * fraction).ceil() as usize - 1]
-}
-
-/// A process's memory: `VmHWM` is the peak, and `VmRSS` the present.
-pub fn megabytes(process: u32, measure: &str) -> f64 {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
-    let line = status.lines().find_map(|line| line.strip_prefix(measure)?.strip_prefix(':')).unwrap();
-    line.trim_end_matches("kB").trim().parse::<f64>().unwrap() * 1.024e-3
 }
 
 /// Gives the config that lets [`reload`] in.

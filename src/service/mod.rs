@@ -25,7 +25,7 @@ pub use enrich::Pass;
 pub use gateway::Gateway;
 pub use lifecycle::serve;
 pub use link::{Link, LinkSpec};
-pub use net::{AccessConfig, Stream, TlsConfig, Upstream, UpstreamTlsConfig};
+pub use net::{AccessConfig, TlsConfig, Upstream, UpstreamTlsConfig};
 pub use plan::check;
 
 /// Why the service cannot start or reload. The message names the cause and the fix.
