@@ -10,10 +10,14 @@ pub const HEAD: usize = 8 << 10;
 pub fn detect(head: &[u8], options: &Options) -> Result<Format, DecodeError> {
     let text = text::decode(head);
     let lines = || text.split(['\r', '\n']).map(str::trim).filter(|line| !line.is_empty());
-    if lines().next().is_none_or(|line| line.starts_with(['{', '['])) {
-        return Ok(Format::Json);
+    let is_table = || table::is_workbook(head) || Table::open(head, "", FieldColumns::is_header).is_ok();
+    let Some(first) = lines().next() else { return Ok(Format::Json) };
+    if first.starts_with(['{', '[']) {
+        // Loggers write titles such as `[Export]`.
+        let is_title = first.strip_prefix('[').is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+        return Ok(if is_title && is_table() { Format::Csv } else { Format::Json });
     }
-    if table::is_workbook(head) || Table::open(head, "", FieldColumns::is_header).is_ok() {
+    if is_table() {
         return Ok(Format::Csv);
     }
     if pidf::detect(head) {
@@ -36,7 +40,7 @@ pub fn detect(head: &[u8], options: &Options) -> Result<Format, DecodeError> {
         )),
         _ => Err(DecodeError::unknown_format(
             "the format is not recognised; a table needs a header with latitude and longitude, \
-             and anything else can be named: json, pidf, e2, gad, ali31, ali21 or screen",
+             parted by commas, semicolons, tabs or bars, and anything else can be named: json, pidf, e2, gad, ali31, ali21 or screen",
         )),
     }
 }

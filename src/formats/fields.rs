@@ -1,9 +1,11 @@
 //! A fix from named values: JSON keys, CSV columns and query parameters have the same names.
 
+use std::borrow::Cow;
+
 use super::DecodeError;
 use super::number::{self, DecimalMark};
-use super::table::{Column, Header};
-use super::text::{closest, fold, quote};
+use super::table::{Column, Header, Row};
+use super::text::{closest, fold, is_guessed, quote};
 use crate::location::{
     Altitude, Confidence, Fix, Geodetic, LatLon, LengthUnit, Original, Provenance, Shape, Warning,
     WarningCode,
@@ -55,7 +57,7 @@ impl Field {
         self.names()[0]
     }
 
-    fn named(name: &str) -> Option<Self> {
+    pub fn named(name: &str) -> Option<Self> {
         let exact = Self::ALL.into_iter().find(|field| field.name() == name);
         exact.or_else(|| {
             let name = fold(name);
@@ -65,9 +67,23 @@ impl Field {
         })
     }
 
+    fn is_text(self) -> bool {
+        matches!(self, Self::Id | Self::Method)
+    }
+
     fn is_length(self) -> bool {
         matches!(self, Self::Altitude | Self::HorizontalUncertainty | Self::VerticalUncertainty)
     }
+}
+
+/// A name that was ignored, and the missing field that it looks like.
+type Slip<'a> = (&'a str, &'static str);
+
+/// Other names are the sender's own business, unless one looks like a number that is missing.
+fn find_slip<'a>(others: impl Iterator<Item = &'a str>, has: impl Fn(Field) -> bool) -> Option<Slip<'a>> {
+    let is_missing = |field: &Field| !field.is_text() && *field != Field::VerticalConfidence && !has(*field);
+    let missing = || Field::ALL.into_iter().filter(is_missing).map(Field::name);
+    others.take(32).find_map(|name| Some((name, closest(name, missing())?)))
 }
 
 /// The values of one fix, gathered by name.
@@ -75,12 +91,12 @@ impl Field {
 pub struct Fields<'a> {
     values: [Option<(&'a str, LengthUnit)>; Field::ALL.len()],
     mark: DecimalMark,
-    unknown_names: Vec<&'a str>,
+    slip: Option<Slip<'a>>,
 }
 
 impl<'a> Fields<'a> {
     pub fn from_pairs(pairs: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<Self, DecodeError> {
-        let mut fields = Self::default();
+        let (mut fields, mut others) = (Self::default(), Vec::new());
         for (name, value) in pairs {
             match Field::named(name) {
                 Some(field) if fields.values[field as usize].is_some() => {
@@ -90,9 +106,10 @@ impl<'a> Fields<'a> {
                     )));
                 }
                 Some(field) => fields.values[field as usize] = Some((value, LengthUnit::Metre)),
-                None => fields.unknown_names.push(name),
+                None => others.push(name),
             }
         }
+        fields.slip = find_slip(others.into_iter(), |field| fields.values[field as usize].is_some());
         Ok(fields)
     }
 
@@ -121,13 +138,20 @@ impl<'a> Fields<'a> {
         Ok(self.number(field)?.map(Confidence::stated))
     }
 
-    /// `None` if both latitude and longitude are empty.
-    pub fn geodetic(&self) -> Result<Option<Geodetic>, DecodeError> {
-        let origin = match (self.number(Field::Latitude)?, self.number(Field::Longitude)?) {
-            (Some(latitude), Some(longitude)) => LatLon::new(latitude, longitude)?,
-            (None, None) => return Ok(None),
-            _ => return Err(no_position()),
-        };
+    fn coordinate(&self, field: Field) -> Result<f64, DecodeError> {
+        self.number(field)?.ok_or_else(|| {
+            let state = if self.values[field as usize].is_some() { "empty" } else { "missing" };
+            let slip = self.slip.filter(|(_, meant)| *meant == field.name());
+            let slip = slip.map(|(name, _)| format!(" (is it {}?)", quote(name))).unwrap_or_default();
+            DecodeError::invalid_value(format!(
+                "the {} is {state}{slip}; a fix needs both latitude and longitude, in degrees",
+                field.name()
+            ))
+        })
+    }
+
+    fn geodetic(&self) -> Result<Geodetic, DecodeError> {
+        let origin = LatLon::new(self.coordinate(Field::Latitude)?, self.coordinate(Field::Longitude)?)?;
         let geodetic = Geodetic {
             shape: Shape::from_radius(self.number(Field::HorizontalUncertainty)?),
             altitude: self.number(Field::Altitude)?.map(Altitude),
@@ -136,47 +160,43 @@ impl<'a> Fields<'a> {
             vertical_confidence: self.confidence(Field::VerticalConfidence)?,
             ..Geodetic::at(origin)
         };
-        Ok(Some(geodetic.checked()?))
+        Ok(geodetic.checked()?)
     }
 
     pub fn to_fix(&self, original: Original) -> Result<Fix, DecodeError> {
-        let mut fix = Fix::new(Some(self.geodetic()?.ok_or_else(no_position)?), original);
+        let mut fix = Fix::new(Some(self.geodetic()?), original);
         fix.id = self.text(Field::Id).map(str::to_owned);
-        if fix.id.as_ref().is_some_and(|id| !id.is_ascii())
-            && std::str::from_utf8(&fix.original.bytes).is_err()
-        {
-            let message = "The input is not UTF-8, so the id was read as Windows-1252; save it as UTF-8.";
-            fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
-        }
         fix.method = self.text(Field::Method).map(|method| method.trim().to_owned());
-        if fix.method.as_deref().is_some_and(Provenance::is_tower_method) {
+        if fix.method.as_deref().is_some_and(|method| Provenance::is_tower_method(&fold(method))) {
             fix.provenance = Provenance::Tower;
         }
-        fix.warnings.extend(self.unknown_names.iter().take(32).find_map(|name| self.misspelling(name)));
+        if fix.id.iter().chain(&fix.method).any(|text| !text.is_ascii()) && is_guessed(&fix.original.bytes) {
+            let message = "The input is not UTF-8, so its text was read as Windows-1252; save it as UTF-8.";
+            fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
+        }
+        if let Some((name, meant)) = self.slip {
+            let message = format!("{} was ignored; did you mean {meant}?", quote(name));
+            fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
+        }
         Ok(fix)
     }
 
-    /// Other names are the sender's own business, unless one looks like a field that is missing.
-    fn misspelling(&self, name: &str) -> Option<Warning> {
-        let missing = Field::ALL.into_iter().filter(|field| field.is_length() || *field == Field::Confidence);
-        let missing = missing.filter(|field| self.values[*field as usize].is_none()).map(Field::name);
-        let meant = closest(name.get(..name.len().min(40))?, missing)?;
-        Some(Warning::new(
-            WarningCode::IRREGULAR_INPUT,
-            format!("{} was ignored; did you mean {meant}?", quote(name)),
-        ))
+    /// The values as a query string, with each number in plain form and each length in metres.
+    pub fn to_query(&self) -> String {
+        let value = |field: Field| match (!field.is_text()).then(|| self.number(field)) {
+            Some(Ok(number)) => number.map(|number| Cow::Owned(number.to_string())),
+            _ => self.text(field).map(Cow::Borrowed),
+        };
+        let pairs = Field::ALL.into_iter().filter_map(|field| Some((field.name(), value(field)?)));
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(pairs).finish()
     }
-}
-
-fn no_position() -> DecodeError {
-    DecodeError::invalid_value("a fix needs both latitude and longitude, in degrees")
 }
 
 /// Where a table keeps each field.
 #[derive(Debug, Clone)]
 pub struct FieldColumns {
     known: Vec<(Field, Column, LengthUnit)>,
-    others: Vec<String>,
+    slip: Option<(String, &'static str)>,
 }
 
 impl FieldColumns {
@@ -190,19 +210,26 @@ impl FieldColumns {
         let mut known = Vec::new();
         for field in Field::ALL {
             if let Some(column) = header.column(field.names())? {
+                if matches!(field, Field::Latitude | Field::Longitude) {
+                    column.check_degrees()?;
+                }
                 let unit = if field.is_length() { column.length_unit()? } else { LengthUnit::Metre };
                 known.push((field, column, unit));
             }
         }
-        let others =
-            header.columns().iter().filter(|column| known.iter().all(|(_, used, _)| used != *column));
-        let others = others.map(|column| column.heading.clone()).collect();
-        Ok(Self { known, others })
+        let is_other = |column: &&Column| known.iter().all(|(_, used, _)| used.index != column.index);
+        let others = header.columns().iter().filter(is_other).map(|column| column.heading.as_str());
+        let slip = find_slip(others, |field| known.iter().any(|(found, ..)| *found == field));
+        Ok(Self { slip: slip.map(|(name, meant)| (name.to_owned(), meant)), known })
     }
 
-    pub fn read<'a>(&'a self, row: &'a super::table::Row) -> Fields<'a> {
-        let unknown_names = self.others.iter().map(String::as_str).collect();
-        let mut fields = Fields { mark: row.mark, unknown_names, ..Fields::default() };
+    pub fn numbers(&self) -> impl Iterator<Item = &Column> {
+        self.known.iter().filter(|(field, ..)| !field.is_text()).map(|(_, column, _)| column)
+    }
+
+    pub fn read<'a>(&'a self, row: &'a Row) -> Fields<'a> {
+        let slip = self.slip.as_ref().map(|(name, meant)| (name.as_str(), *meant));
+        let mut fields = Fields { mark: row.mark, slip, ..Fields::default() };
         for (field, column, unit) in &self.known {
             fields.values[*field as usize] = Some((row.text(column).unwrap_or_default(), *unit));
         }

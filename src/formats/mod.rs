@@ -53,7 +53,7 @@ pub fn decode(format: Format, record: Bytes, options: &Options) -> Result<Option
         Format::Ali31 | Format::Ali21 | Format::Screen => return ali::decode(format, record, &options.ali),
         Format::Csv => {
             return Err(DecodeError::unsupported(
-                "a CSV row cannot be read without its header; convert the table",
+                "a table's row cannot be read without its header; convert the table",
             ));
         }
         Format::Geojson => return Err(output_only()),
@@ -97,6 +97,6 @@ fn as_hex(octets: Encoded) -> Encoded {
     Encoded { bytes: ::hex::encode(&octets.bytes).into(), ..octets }
 }
 
-fn output_only() -> DecodeError {
+pub fn output_only() -> DecodeError {
     DecodeError::unsupported("geojson is for output only; give fixes as json or csv")
 }

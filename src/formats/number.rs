@@ -15,7 +15,7 @@ pub enum DecimalMark {
 impl DecimalMark {
     /// What one cell proves. `1,234` and `1.234` prove nothing.
     pub fn shown_by(cell: &str) -> Self {
-        let digits = cell.trim().trim_start_matches(['-', '+', '−']);
+        let digits = cell.trim().trim_start_matches(['-', '+', '−', '–']);
         let is_digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
         let proves = |mark| {
             digits.split_once(mark).is_some_and(|(whole, rest)| is_digits(whole) && is_digits(rest))
@@ -41,7 +41,7 @@ pub fn parse(cell: &str, mark: DecimalMark) -> Result<f64, String> {
     if let Some(number) = finite(cell).filter(|_| mark != DecimalMark::Comma) {
         return Ok(number);
     }
-    let mut text = cell.trim().replace('−', "-");
+    let mut text = cell.trim().replace(['−', '–'], "-");
     if let Some(space) = [' ', '\u{a0}', '\u{202f}', '\''].into_iter().find(|space| is_grouped(&text, *space))
     {
         text = text.replace(space, "");
@@ -95,7 +95,7 @@ mod tests {
     fn every_unambiguous_spelling_is_read() {
         for (cell, mark, expected) in [
             (" −12.5 ", Unknown, -12.5),
-            ("12,5", Unknown, 12.5),
+            ("–12,5", Unknown, -12.5),
             ("1,234.5", Unknown, 1234.5),
             ("1.234,5", Unknown, 1234.5),
             ("1 234,5", Unknown, 1234.5),

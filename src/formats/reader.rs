@@ -9,7 +9,7 @@ use super::fields::FieldColumns;
 use super::json::{Items, Unreadable};
 use super::stream::{MAX_RECORD, Stream, is_line_end, line_length};
 use super::table::{Row, Table, TableError};
-use super::{DecodeError, Options, ali, detect};
+use super::{DecodeError, Options, ali, detect, text};
 use crate::location::{Fix, Format, Original};
 
 pub struct Reader<'a> {
@@ -50,6 +50,7 @@ impl<'a> Reader<'a> {
         options: &'a Options,
     ) -> Result<Self, TableError> {
         let mut stream = Stream::new(input);
+        text::check_form(stream.peek(4)?)?;
         let format = match from {
             Some(format) => format,
             None => {
@@ -60,8 +61,9 @@ impl<'a> Reader<'a> {
         let source = match format {
             Format::Json => Source::Json(stream.into_text()?, Items::default()),
             Format::Csv => {
-                let table = Table::from_stream(stream, FieldColumns::WANTED, FieldColumns::is_header)?;
+                let mut table = Table::from_stream(stream, FieldColumns::WANTED, FieldColumns::is_header)?;
                 let columns = Arc::new(FieldColumns::find(table.header())?);
+                table.numbers_in(columns.numbers());
                 Source::Table(table, columns)
             }
             Format::E2 | Format::Gad | Format::Query => Source::Lines(stream.into_text()?),
@@ -146,7 +148,12 @@ impl Record {
     pub fn decode(&self, options: &Options) -> Result<Option<Fix>, Unreadable> {
         let decoded = match &self.content {
             Content::Bytes => super::decode(self.original.format, self.original.bytes.clone(), options),
-            Content::Row(row, columns) => columns.read(row).to_fix(self.original.clone()).map(Some),
+            Content::Row(row, columns) => {
+                let fields = columns.read(row);
+                fields
+                    .to_fix(self.original.clone())
+                    .map(|fix| Some(Fix { query: Some(fields.to_query()), ..fix }))
+            }
             Content::Broken(error) => Err(error.clone()),
         };
         decoded.map_err(|error| Unreadable {

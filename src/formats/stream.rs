@@ -8,6 +8,8 @@ use super::{DecodeError, text};
 
 /// The longest record: a line, a row, a JSON object or a PIDF-LO message.
 pub const MAX_RECORD: usize = 1 << 20;
+/// The mark that DOS and `copy a+b` put at the end of a file.
+pub const DOS_END: u8 = 0x1a;
 const MAX_CHUNK: usize = 256 << 10;
 
 pub struct Stream<'a> {
@@ -46,10 +48,6 @@ impl<'a> Stream<'a> {
 
     pub fn line(&self) -> u64 {
         self.line
-    }
-
-    pub fn pending(&self) -> &[u8] {
-        &self.pending
     }
 
     /// Whether all that the sender has sent so far has been taken.

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::DecodeError;
+
 /// The encoding that the first bytes give away, and the length of the byte-order mark.
 /// UTF-16 with no mark shows in the zero bytes of its first two characters.
 pub fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
@@ -29,16 +31,42 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     encoding.decode_without_bom_handling(body).0
 }
 
+/// The same for a file of settings, with a line that ends in CR alone ending in LF.
+pub fn decode_lines(bytes: &[u8]) -> String {
+    decode(bytes).replace("\r\n", "\n").replace('\r', "\n")
+}
+
+/// Whether [`decode`] has to guess. No code page names itself, so a guess must be said aloud.
+pub fn is_guessed(bytes: &[u8]) -> bool {
+    marked_encoding(bytes).is_none_or(|(encoding, _)| encoding == UTF_8) && str::from_utf8(bytes).is_err()
+}
+
+/// Refuses a file whose first bytes show a form that is not read.
+pub fn check_form(head: &[u8]) -> Result<(), DecodeError> {
+    let cause = match head {
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => "the input is in UTF-32; save it as UTF-8",
+        [0x1f, 0x8b, 8, ..] => "the input is compressed with gzip; unpack it first",
+        _ => return Ok(()),
+    };
+    Err(DecodeError::unsupported(cause))
+}
+
 /// A name without its letter case, spaces and punctuation, for comparing.
 pub fn fold(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    folded(name).collect()
+}
+
+pub fn folded(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
 }
 
 /// The known name that `name` is most likely a slip for.
 pub fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = fold(name);
+    // Comparing costs the product of the lengths, and no known name is longer than this.
+    let start = |name: &str| folded(name).take(40).collect::<String>();
+    let name = start(name);
     let scored =
-        known.into_iter().map(|candidate| (strsim::jaro_winkler(&name, &fold(candidate)), candidate));
+        known.into_iter().map(|candidate| (strsim::jaro_winkler(&name, &start(candidate)), candidate));
     scored
         .filter(|(score, _)| *score > 0.8)
         .max_by(|a, b| a.0.total_cmp(&b.0))

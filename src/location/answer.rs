@@ -103,6 +103,9 @@ pub struct Answer {
     pub(crate) warnings: Vec<Warning>,
     #[schema(value_type = OriginalSchema)]
     pub(crate) original: Original,
+    /// The fix's own, for the audit log.
+    #[serde(skip)]
+    pub(crate) query: Option<String>,
     /// The same on every gateway that holds the same data.
     #[schema(value_type = String)]
     pub(crate) data_version: Arc<str>,

@@ -189,6 +189,8 @@ pub struct Fix {
     /// What the decoder noticed.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) original: Original,
+    /// A table row's values as a query string, since the row cannot be read again without its table.
+    pub(crate) query: Option<String>,
 }
 
 impl Fix {
@@ -203,6 +205,7 @@ impl Fix {
             call: CallDetails::default(),
             warnings: Vec::new(),
             original,
+            query: None,
         }
     }
 

@@ -113,6 +113,7 @@ fn echo(fix: &Fix, data_version: &Arc<str>) -> Answer {
         uncompensated_pressure: fix.uncompensated_pressure().map(str::to_owned),
         warnings: fix.warnings.clone(),
         original: fix.original.clone(),
+        query: fix.query.clone(),
         data_version: Arc::clone(data_version),
     }
 }

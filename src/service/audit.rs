@@ -55,6 +55,19 @@ struct Line {
     audit_version: u32,
     #[serde(flatten)]
     entry: Entry,
+    /// What a table's row is replayed from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    query: Option<String>,
+}
+
+impl From<Entry> for Line {
+    fn from(mut entry: Entry) -> Self {
+        let query = match &mut entry.subject {
+            Subject::Answered(answer) => answer.query.take(),
+            Subject::Unanswered { .. } => None,
+        };
+        Self { audit_version: VERSION, entry, query }
+    }
 }
 
 pub struct Audit {
@@ -67,8 +80,8 @@ impl Audit {
     pub fn start(path: PathBuf, metrics: &Metrics) -> Self {
         let (written, dropped) = (metrics.audit_written.clone(), metrics.audit_dropped.clone());
         let mut sink = Sink { path, file: None, checked: Instant::now(), failing: false };
-        let spool = Spool::start(QUEUE_BYTES, move |entry| {
-            if sink.write(Line { audit_version: VERSION, entry }) { written.inc() } else { dropped.inc() }
+        let spool = Spool::start(QUEUE_BYTES, move |entry: Entry| {
+            if sink.write(Line::from(entry)) { written.inc() } else { dropped.inc() }
         });
         Self { spool, dropped: metrics.audit_dropped.clone() }
     }

@@ -6,3 +6,4 @@ mod config;
 mod convert;
 mod docs;
 mod locate;
+mod saved;

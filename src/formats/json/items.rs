@@ -5,7 +5,7 @@ use std::io;
 use bytes::Bytes;
 
 use crate::formats::DecodeError;
-use crate::formats::stream::{Stream, is_line_end};
+use crate::formats::stream::{DOS_END, Stream, is_line_end};
 
 /// The items of an array, of JSON Lines, or of objects that simply follow each other.
 #[derive(Debug, Default)]
@@ -17,7 +17,8 @@ impl Items {
     /// The next item, with the line that it starts on.
     pub fn next(&mut self, stream: &mut Stream) -> io::Result<Option<(u64, Result<Bytes, DecodeError>)>> {
         loop {
-            let next = stream.skip_while(|byte| byte.is_ascii_whitespace() || byte == b',')?;
+            let next =
+                stream.skip_while(|byte| byte.is_ascii_whitespace() || matches!(byte, b',' | DOS_END))?;
             let line = stream.line();
             match next {
                 None if std::mem::take(&mut self.in_array) => {

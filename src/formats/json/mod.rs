@@ -13,7 +13,7 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::fields::Fields;
+use super::fields::{Field, Fields};
 use super::{DecodeError, Options, text};
 use crate::location::{Civic, Element, Fix, Format, Original, Provenance};
 
@@ -29,21 +29,22 @@ pub fn decode_fix(object: Bytes) -> Result<Fix, DecodeError> {
 
 /// A URL's query string.
 pub fn decode_query(query: &str) -> Result<Fix, DecodeError> {
+    from_query(query, Original::new(Format::Query, query.to_owned()))
+}
+
+fn from_query(query: &str, original: Original) -> Result<Fix, DecodeError> {
     let pairs: Vec<_> = form_urlencoded::parse(query.as_bytes()).collect();
     let fields = Fields::from_pairs(pairs.iter().map(|(name, value)| (name.as_ref(), value.as_ref())))?;
-    fields.to_fix(Original::new(Format::Query, query.to_owned()))
+    fields.to_fix(original)
 }
 
 fn read(object: Bytes, replay: Option<&Options>) -> Result<Fix, DecodeError> {
     let source = text::decode(&object);
-    let Members(members) = serde_json::from_str(&source).map_err(|error| {
-        DecodeError::malformed(format!(
-            "not a JSON object such as {{\"latitude\": 45.5, \"longitude\": -122.7}}: {error}"
-        ))
-    })?;
+    let Members(members) = serde_json::from_str(&source).map_err(|error| not_an_object(&source, &error))?;
     let has = |name: &str| members.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_ref());
-    if let Some((original, options)) = has("original").filter(|_| has("latitude").is_none()).zip(replay) {
-        let mut fix = replayed(original, options)?;
+    let is_fix = || members.iter().any(|(name, _)| Field::named(name) == Some(Field::Latitude));
+    if let Some((original, options)) = has("original").filter(|_| !is_fix()).zip(replay) {
+        let mut fix = replayed(original, has("query"), options)?;
         fix.id = fix.id.or(has("id").filter(|id| !id.is_empty()).map(str::to_owned));
         if fix.original.format == Format::E2 {
             restore_report(&mut fix, has("method"), has("civic"));
@@ -51,10 +52,29 @@ fn read(object: Bytes, replay: Option<&Options>) -> Result<Fix, DecodeError> {
         return Ok(fix);
     }
     let fields = Fields::from_pairs(members.iter().map(|(name, value)| (name.as_ref(), value.as_ref())))?;
-    fields.to_fix(Original::new(Format::Json, object.clone()))
+    fields.to_fix(Original::new(Format::Json, object.clone())).map_err(|mut error| {
+        let nested = members.iter().find(|(_, value)| value.starts_with(['{', '[']));
+        if let Some((name, _)) = nested.filter(|_| !is_fix()) {
+            error.message += &format!("; what is inside {} is not read", text::quote(name));
+        }
+        error
+    })
 }
 
-fn replayed(original: &str, options: &Options) -> Result<Fix, DecodeError> {
+/// Shows the text at fault, since the parser's own line counts from the object and not the file.
+fn not_an_object(source: &str, error: &serde_json::Error) -> DecodeError {
+    let cause = error.to_string();
+    let cause = cause.rsplit_once(" at line ").map_or(&*cause, |(cause, _)| cause);
+    let line = source.split('\n').nth(error.line().saturating_sub(1)).unwrap_or_default();
+    let rest = line.get(line.floor_char_boundary(error.column().saturating_sub(1))..).unwrap_or_default();
+    let place = if error.is_eof() { String::new() } else { format!(" at {}", text::quote(rest)) };
+    DecodeError::malformed(format!(
+        "not a JSON object such as {{\"latitude\": 45.5, \"longitude\": -122.7}}: {cause:.200}{place}"
+    ))
+}
+
+/// `query` is what an audit line keeps of a table's row.
+fn replayed(original: &str, query: Option<&str>, options: &Options) -> Result<Fix, DecodeError> {
     #[derive(Deserialize)]
     struct Kept {
         format: Format,
@@ -74,6 +94,12 @@ fn replayed(original: &str, options: &Options) -> Result<Fix, DecodeError> {
     };
     match kept.format {
         Format::Json => decode_fix(bytes.into()),
+        Format::Csv => {
+            let query =
+                query.ok_or_else(|| unreadable(&"it is a table's row with no header; convert the table"))?;
+            let fix = from_query(query, Original::new(Format::Csv, bytes))?;
+            Ok(Fix { query: Some(query.to_owned()), ..fix })
+        }
         // An MPC's report that had no position.
         Format::E2 if bytes.is_empty() => Ok(Fix::new(None, Original::new(Format::E2, bytes))),
         format => {

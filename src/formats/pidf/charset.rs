@@ -9,6 +9,8 @@ use crate::formats::{DecodeError, text};
 pub struct Decoded<'a> {
     pub text: Cow<'a, str>,
     pub encoding: &'static Encoding,
+    /// The bytes claim to be UTF-8 and are not.
+    pub guessed: bool,
     /// The length of the byte-order mark.
     mark: usize,
 }
@@ -23,9 +25,10 @@ impl<'a> Decoded<'a> {
             (label.and_then(Encoding::for_label).map_or(UTF_8, Encoding::output_encoding), 0)
         });
         let body = bytes.get(mark..).unwrap_or_default();
+        let guessed = encoding == UTF_8;
         let encoding = match encoding {
             _ if encoding == UTF_8 => match std::str::from_utf8(body) {
-                Ok(text) => return Ok(Self { text: text.into(), encoding, mark }),
+                Ok(text) => return Ok(Self { text: text.into(), encoding, guessed: false, mark }),
                 Err(_) => WINDOWS_1252,
             },
             _ if encoding.is_single_byte() || encoding == UTF_16LE || encoding == UTF_16BE => encoding,
@@ -36,7 +39,7 @@ impl<'a> Decoded<'a> {
                 )));
             }
         };
-        Ok(Self { text: encoding.decode_without_bom_handling(body).0, encoding, mark })
+        Ok(Self { text: encoding.decode_without_bom_handling(body).0, encoding, guessed, mark })
     }
 
     /// Where the character at `offset` in the text starts in the bytes.

@@ -40,6 +40,10 @@ pub fn read(part: &Part, original: &Original) -> Result<(Fix, Slot), DecodeError
     let policy = Policy::read(source.holder, source.geopriv);
 
     let mut fix = Fix::new(None, original.clone());
+    if decoded.guessed {
+        let message = "The document is not the UTF-8 that it claims, so its text was read as Windows-1252.";
+        fix.warnings.push(Warning::new(WarningCode::IRREGULAR_INPUT, message));
+    }
     fix.civic = source.civic.clone().or_else(|| peers().find_map(|location| location.civic.clone()));
     fix.method = source.geopriv.child_text("method").map(Cow::into_owned);
     if fix.method.as_deref().is_some_and(Provenance::is_tower_method) {

@@ -5,7 +5,7 @@
 
 use std::io;
 
-use super::{BadRow, Header, MAX_TITLE_ROWS, Row};
+use super::{BadRow, Header, MAX_COLUMNS, MAX_TITLE_ROWS, Row, TableError, too_wide};
 use crate::formats::stream::{Stream, is_line_end, line_length};
 use crate::formats::{DecodeError, text};
 
@@ -23,17 +23,19 @@ pub struct Rows<'a> {
 pub fn open<'a>(
     mut stream: Stream<'a>,
     is_header: &impl Fn(&Header) -> bool,
-) -> io::Result<Option<(Header, Rows<'a>)>> {
+) -> Result<Option<(Header, Rows<'a>)>, TableError> {
     for _ in 0..MAX_TITLE_ROWS {
         if stream.skip_while(is_line_end)?.is_none() {
             break;
         }
-        let Ok(line) = stream.record(|bytes, ended| record_length(bytes, &SEPARATORS, ended))? else { break };
+        let line = stream.record(|bytes, ended| record_length(bytes, &SEPARATORS, ended))??;
         let line = text::decode(&line);
-        let headers = SEPARATORS.into_iter().filter_map(|separator| {
-            let header = Header::new(split(&line, separator, 0)?.cells());
-            is_header(&header).then_some((header, separator))
-        });
+        let rows = SEPARATORS.map(|separator| Some((split(&line, separator, 0)?, separator)));
+        if rows.iter().flatten().any(|(row, _)| row.width() > MAX_COLUMNS) {
+            return Err(too_wide().into());
+        }
+        let headers = rows.iter().flatten().map(|(row, separator)| (Header::new(row.cells()), *separator));
+        let headers = headers.filter(|(header, _)| is_header(header));
         if let Some((header, separator)) = headers.rev().max_by_key(|(header, _)| header.width()) {
             return Ok(Some((header, Rows { stream, separator })));
         }
@@ -57,8 +59,9 @@ impl Rows<'_> {
                     return Ok(Some(Ok(row)));
                 }
                 None => {
-                    let error =
-                        DecodeError::malformed("a quote is not closed; inside a quoted cell, write \" twice");
+                    let error = DecodeError::malformed(
+                        "a quote is not closed; inside a quoted cell, write \" twice, and keep a cell of several lines under 16 KiB",
+                    );
                     return Ok(Some(Err(BadRow { line, error, bytes })));
                 }
             }

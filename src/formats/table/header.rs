@@ -1,11 +1,19 @@
 //! Finding columns by name, whatever their letter case and punctuation.
 
+use super::Row;
 use crate::formats::DecodeError;
-use crate::formats::text::{fold, quote};
+use crate::formats::text::{fold, folded, quote};
 use crate::location::LengthUnit;
 
-/// Units other than lengths that a heading may end in.
-const OTHER_UNITS: [&str; 10] = ["%", "°", "deg", "degrees", "percent", "pct", "s", "sec", "seconds", "ms"];
+/// Units that a heading may end in, beside the lengths that are read. Some are known only to be refused.
+const OTHER_UNITS: [&str; 13] =
+    ["%", "percent", "pct", "s", "sec", "seconds", "ms", "km", "cm", "mm", "yd", "rad", "radians"];
+const DEGREES: [&str; 3] = ["°", "deg", "degrees"];
+/// What else may be said of a latitude or a longitude without changing its meaning.
+const PLAIN_ANGLE: [&str; 17] = [
+    "", "degree", "decimal", "dec", "dd", "wgs", "84", "wgs84", "epsg", "4326", "gps", "n", "north", "e",
+    "east", "x", "y",
+];
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Column {
@@ -35,18 +43,25 @@ impl Column {
     }
 
     pub fn is_named(&self, names: &[&str]) -> bool {
-        names.iter().any(|name| self.keys.contains(&fold(name)))
+        names.iter().any(|name| self.keys.iter().any(|key| key.chars().eq(folded(name))))
     }
 
     /// Metres unless the heading says otherwise.
     pub fn length_unit(&self) -> Result<LengthUnit, DecodeError> {
-        self.unit.as_deref().map_or(Some(LengthUnit::Metre), LengthUnit::from_label).ok_or_else(|| {
-            let unit = quote(self.unit.as_deref().unwrap_or_default());
-            DecodeError::unsupported(format!(
-                "the column {} is in {unit}; use m, ft or us-ft",
-                quote(&self.heading)
-            ))
-        })
+        let unit = self.unit.as_deref().map_or(Some(LengthUnit::Metre), length_unit);
+        unit.ok_or_else(|| self.wrong_unit("m, ft or us-ft"))
+    }
+
+    /// Refuses a latitude or a longitude in radians, in another datum or counted westward.
+    pub fn check_degrees(&self) -> Result<(), DecodeError> {
+        let mut words = self.unit.as_deref().unwrap_or_default().split(|c: char| !c.is_alphanumeric());
+        let is_plain = words.all(|word| is_among(word, &DEGREES) || is_among(word, &PLAIN_ANGLE));
+        if is_plain { Ok(()) } else { Err(self.wrong_unit("degrees, and say so in the heading")) }
+    }
+
+    pub fn wrong_unit(&self, wanted: &str) -> DecodeError {
+        let (heading, unit) = (quote(&self.heading), quote(self.unit.as_deref().unwrap_or_default()));
+        DecodeError::unsupported(format!("the column {heading} is in {unit}; give it in {wanted}"))
     }
 }
 
@@ -83,20 +98,39 @@ impl Header {
         }
     }
 
-    /// Adopts a row that holds nothing but units. False if this is not one.
-    pub(super) fn take_units<'a>(&mut self, cells: impl Iterator<Item = &'a str>) -> bool {
-        let units: Vec<&str> = cells.map(|cell| cell.trim_matches(['(', ')', '[', ']'])).collect();
-        let only_units = units.iter().all(|unit| matches!(*unit, "" | "-") || is_unit(unit));
-        if only_units {
-            for (column, unit) in self.0.iter_mut().zip(units).filter(|(_, unit)| is_unit(unit)) {
-                column.unit = Some(unit.to_owned());
-            }
+    /// Whether a row says the same again, as it does where two files were joined.
+    pub(super) fn is_repeated_by(&self, row: &Row) -> bool {
+        self.0.iter().all(|column| row.cell(column.index) == column.heading)
+    }
+
+    /// Adopts a row of units. False if this is not one.
+    ///
+    /// Beside degrees, any word counts as a unit: one that is not known must be refused, not missed.
+    pub(super) fn take_units(&mut self, row: &Row) -> bool {
+        let cells = || row.cells().map(|cell| cell.trim_matches(['(', ')', '[', ']'])).enumerate();
+        let units = || cells().filter(|(_, unit)| !matches!(*unit, "" | "-"));
+        let is_units = units().all(|(_, unit)| unit.split(' ').next().is_some_and(is_unit))
+            || units().any(|(_, unit)| is_among(unit, &DEGREES))
+                && units().all(|(_, unit)| !unit.starts_with(|c: char| c.is_ascii_digit() || c == '-'));
+        for (index, unit) in units().filter(|_| is_units) {
+            let Some(column) = self.0.get_mut(index) else { break };
+            let differs = |own: &String| length_unit(own) != length_unit(unit);
+            let other = column.unit.take().filter(differs);
+            column.unit = Some(other.map_or(unit.to_owned(), |own| format!("{own} and {unit}")));
         }
-        only_units
+        is_units
     }
 }
 
+/// A unit with a digit, such as `0.1 m`, is none of ours.
+fn length_unit(word: &str) -> Option<LengthUnit> {
+    LengthUnit::from_label(word).filter(|_| !word.contains(|c: char| c.is_ascii_digit()))
+}
+
 fn is_unit(word: &str) -> bool {
-    let is_length = !word.contains(|c: char| c.is_ascii_digit()) && LengthUnit::from_label(word).is_some();
-    is_length || OTHER_UNITS.iter().any(|unit| word.eq_ignore_ascii_case(unit))
+    length_unit(word).is_some() || is_among(word, &DEGREES) || is_among(word, &OTHER_UNITS)
+}
+
+fn is_among(word: &str, known: &[&str]) -> bool {
+    known.iter().any(|known| word.eq_ignore_ascii_case(known))
 }

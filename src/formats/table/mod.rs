@@ -1,5 +1,6 @@
 //! Tables as people save them: delimited text in any common encoding, or a spreadsheet.
 
+mod archive;
 mod delimited;
 mod header;
 mod row;
@@ -10,12 +11,14 @@ use std::io::{self, Read};
 pub use header::{Column, Header};
 pub use row::Row;
 
-use super::DecodeError;
 use super::number::DecimalMark;
 use super::stream::Stream;
+use super::{DecodeError, text};
 
 /// Title rows above the header, at most.
 const MAX_TITLE_ROWS: usize = 50;
+/// As many as a spreadsheet has.
+const MAX_COLUMNS: usize = 16_384;
 
 /// A row that cannot be split into cells. The rows after it are unharmed.
 #[derive(Debug, Clone)]
@@ -40,11 +43,13 @@ pub struct Table<'a> {
     /// A row read while looking for a row of units.
     first: Option<Result<Row, BadRow>>,
     mark: DecimalMark,
+    /// The columns that may show the mark.
+    numbers: Vec<usize>,
 }
 
 enum Source<'a> {
     Delimited(delimited::Rows<'a>),
-    Sheet(std::vec::IntoIter<Row>),
+    Sheet(sheet::Rows),
 }
 
 impl<'a> Table<'a> {
@@ -63,8 +68,9 @@ impl<'a> Table<'a> {
         wanted: &str,
         is_header: impl Fn(&Header) -> bool,
     ) -> Result<Self, TableError> {
+        text::check_form(stream.peek(4)?)?;
         let found = if is_workbook(stream.peek(4)?) {
-            sheet::open(stream, &is_header)?.map(|(header, rows)| (header, Source::Sheet(rows.into_iter())))
+            sheet::open(stream, &is_header)?.map(|(header, rows)| (header, Source::Sheet(rows)))
         } else {
             delimited::open(stream.into_text()?, &is_header)?
                 .map(|(header, rows)| (header, Source::Delimited(rows)))
@@ -74,10 +80,11 @@ impl<'a> Table<'a> {
                 "none of the first {MAX_TITLE_ROWS} rows is a header with {wanted}; add one"
             ))
         })?;
-        let mut table = Self { header, source, first: None, mark: DecimalMark::Unknown };
-        table.first = table.next().transpose()?;
+        let numbers = (0..header.width()).collect();
+        let mut table = Self { header, source, first: None, mark: DecimalMark::Unknown, numbers };
+        table.first = table.next_row()?;
         if let Some(Ok(row)) = &table.first
-            && table.header.take_units(row.cells())
+            && table.header.take_units(row)
         {
             table.first = None;
         }
@@ -88,32 +95,43 @@ impl<'a> Table<'a> {
         &self.header
     }
 
+    /// Lets only these columns show the decimal mark, so that a name such as `1.2` cannot.
+    pub fn numbers_in<'c>(&mut self, columns: impl IntoIterator<Item = &'c Column>) {
+        self.numbers = columns.into_iter().map(|column| column.index).collect();
+    }
+
     /// Whether the next row may have to wait for the sender.
     pub fn is_drained(&self) -> bool {
         matches!(&self.source, Source::Delimited(rows) if rows.stream.is_drained())
     }
 
     fn next_row(&mut self) -> io::Result<Option<Result<Row, BadRow>>> {
-        let row = match &mut self.source {
-            Source::Delimited(rows) => rows.next_row()?,
-            Source::Sheet(rows) => rows.next().map(Ok),
-        };
-        Ok(row.map(|row| row.and_then(|row| self.settle(row))))
+        loop {
+            let row = match &mut self.source {
+                Source::Delimited(rows) => rows.next_row()?,
+                Source::Sheet(rows) => rows.next().map(Ok),
+            };
+            if !matches!(&row, Some(Ok(row)) if self.header.is_repeated_by(row)) {
+                return Ok(row);
+            }
+        }
     }
 
     fn settle(&mut self, mut row: Row) -> Result<Row, BadRow> {
-        let is_delimited = matches!(self.source, Source::Delimited(_));
-        if is_delimited && row.cells().skip(self.header.width()).any(|cell| !cell.is_empty()) {
+        // A workbook's cells cannot shift, and its numbers have no mark of their own.
+        if matches!(self.source, Source::Sheet(_)) {
+            return Ok(row);
+        }
+        if row.cells().skip(self.header.width()).any(|cell| !cell.is_empty()) {
             let message = "the row has more cells than the header; put quotes around any value that holds the separator";
             return Err(BadRow { line: row.line, error: DecodeError::malformed(message), bytes: row.bytes });
         }
         if self.mark == DecimalMark::Unknown {
-            let mut marks = row.cells().map(DecimalMark::shown_by);
+            let present = self.numbers.iter().filter(|index| **index < row.width());
+            let mut marks = present.map(|index| DecimalMark::shown_by(row.cell(*index)));
             self.mark = marks.find(|mark| *mark != DecimalMark::Unknown).unwrap_or_default();
         }
-        if is_delimited {
-            row.mark = self.mark;
-        }
+        row.mark = self.mark;
         Ok(row)
     }
 }
@@ -122,8 +140,13 @@ impl Iterator for Table<'_> {
     type Item = io::Result<Result<Row, BadRow>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.first.take().map(Ok).or_else(|| self.next_row().transpose())
+        let row = self.first.take().map(Ok).or_else(|| self.next_row().transpose())?;
+        Some(row.map(|row| row.and_then(|row| self.settle(row))))
     }
+}
+
+fn too_wide() -> DecodeError {
+    DecodeError::too_large(format!("a table may have at most {MAX_COLUMNS} columns; check its line ends"))
 }
 
 /// Whether the bytes start an xlsx, ods or xls file.

@@ -5,6 +5,7 @@ use bytes::Bytes;
 use super::Column;
 use crate::formats::DecodeError;
 use crate::formats::number::{self, DecimalMark};
+use crate::formats::stream::DOS_END;
 use crate::formats::text::quote;
 
 #[derive(Debug, Clone, Default)]
@@ -24,7 +25,9 @@ impl Row {
     }
 
     pub(super) fn push(&mut self, cell: &str) {
-        self.text.push_str(cell.trim());
+        // Fixed-width exports pad with NUL.
+        let is_padding = |c: char| c.is_whitespace() || c == '\0' || c == char::from(DOS_END);
+        self.text.push_str(cell.trim_matches(is_padding));
         self.ends.push(self.text.len());
     }
 
@@ -37,7 +40,11 @@ impl Row {
         (0..self.ends.len()).map(|index| self.cell(index))
     }
 
-    fn cell(&self, index: usize) -> &str {
+    pub fn width(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn cell(&self, index: usize) -> &str {
         let Some(end) = self.ends.get(index) else { return "" };
         &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..*end]
     }
@@ -45,6 +52,12 @@ impl Row {
     /// `None` for an empty cell.
     pub fn text(&self, column: &Column) -> Option<&str> {
         Some(self.cell(column.index)).filter(|cell| !cell.is_empty())
+    }
+
+    /// An id or a label. Data tools write the whole number 7 as 7.0, which must still match a 7.
+    pub fn label(&self, column: &Column) -> Option<&str> {
+        let text = self.text(column)?;
+        Some(text.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(text))
     }
 
     /// `None` for an empty cell, or one that says "n/a" or the like.

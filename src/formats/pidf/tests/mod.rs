@@ -63,6 +63,7 @@ fn full_answer(fix: &Fix) -> Answer {
     ];
     Answer {
         id: None,
+        query: None,
         height: position.as_ref().map(|_| HeightEstimate {
             value: 25.2,
             uncertainty: Some(4.9),
