@@ -1,11 +1,12 @@
 //! `zgate convert`: a file or standard input to standard output.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufWriter, Read};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::{CommandResult, SOME_UNREADABLE, SiteArgs};
+use super::{CommandResult, SOME_UNREADABLE, SiteArgs, note};
 use crate::formats::json::Unreadable;
 use crate::formats::table::TableError;
 use crate::formats::{self, DecodeError, Reader, Target, Writer};
@@ -34,7 +35,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> CommandResult {
     if args.from == Some(Format::Geojson) {
-        return Err("geojson is for output only; give fixes as json or csv".into());
+        return Err(formats::output_only().into());
     }
     let mut config = args.site.load()?;
     config.units = args.units.or(config.units);
@@ -72,7 +73,7 @@ pub fn run(args: Args) -> CommandResult {
 
 /// For an input that cannot even be cut into records.
 fn refuse_whole(error: DecodeError, mut writer: Writer<impl io::Write>, to: Format) -> CommandResult {
-    eprintln!("zgate: {error}");
+    note(&error);
     writer.item(&formats::encode_unreadable(to, &Unreadable { error, original: None }))?;
     writer.finish()?;
     Ok(ExitCode::from(SOME_UNREADABLE))
@@ -80,17 +81,13 @@ fn refuse_whole(error: DecodeError, mut writer: Writer<impl io::Write>, to: Form
 
 /// Says on standard error what the output has no place for.
 fn report(converted: &Converted, to: Format) {
-    let line = converted.line;
+    let say = |message: &dyn Display| note(format_args!("line {}: {message}", converted.line));
     match &converted.result {
-        Err(error) => eprintln!("zgate: line {line}: {error}"),
+        Err(error) => say(error),
         Ok(Some(answer)) if !matches!(to, Format::Json | Format::Csv | Format::Geojson) => {
-            for warning in &answer.warnings {
-                eprintln!("zgate: line {line}: {warning}");
-            }
+            answer.warnings.iter().for_each(|warning| say(warning));
         }
         Ok(_) => {}
     }
-    for warning in &converted.left_out {
-        eprintln!("zgate: line {line}: {warning}");
-    }
+    converted.left_out.iter().for_each(|warning| say(warning));
 }

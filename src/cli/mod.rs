@@ -11,13 +11,16 @@ mod schemas;
 mod serve;
 mod simulate;
 
-use std::path::PathBuf;
+use std::fmt::Display;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 use crate::config::{Config, ConfigError, Origin};
-use crate::gis::{DataError, Severity};
+use crate::formats::text;
+use crate::gis::{DataError, Finding, Severity};
 use crate::resolve::Site;
 
 /// Exit 1: some input was unreadable, and the rest was done.
@@ -75,7 +78,10 @@ struct SiteArgs {
 impl SiteArgs {
     fn load(&self) -> Result<Config, ConfigError> {
         match &self.config {
-            Some(path) => Config::load(&Origin::File(path.clone())),
+            Some(path) => {
+                note_guessed_text(path);
+                Config::load(&Origin::File(path.clone()))
+            }
             None if self.demo => Config::load(&Origin::Demo),
             None => {
                 Err(ConfigError("name a site with --config FILE, or try the built-in one with --demo".into()))
@@ -87,10 +93,33 @@ impl SiteArgs {
 /// Loads a site for a command that has no report of its own, and says what did not load.
 fn open_site(config: &Config) -> Result<Site, DataError> {
     let site = config.open_site()?;
-    for finding in site.findings().iter().filter(|finding| finding.severity == Severity::Error).take(10) {
-        eprintln!("zgate: {}: {} {}", finding.subject, finding.message, finding.remedy);
+    // A floor table is typed, and whoever tries one out must hear that it was not read as meant.
+    let matters = |finding: &&Finding| {
+        finding.severity == Severity::Error
+            || ["bad-floors", "unknown-building", "not-utf8"].contains(&finding.code)
+    };
+    for finding in site.findings().iter().filter(matters).take(10) {
+        note(format_args!("{}: {} {}", finding.subject, finding.message, finding.remedy));
     }
     Ok(site)
+}
+
+/// Says so if a line of a TOML file, other than a comment, can only be read by a guess at its code page.
+fn note_guessed_text(path: &Path) {
+    // A pipe can be read only once.
+    let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten().unwrap_or_default();
+    let is_guessed = |line: &[u8]| !line.trim_ascii_start().starts_with(b"#") && text::is_guessed(line);
+    if text::is_guessed(&bytes) && bytes.split(|byte| matches!(byte, b'\n' | b'\r')).any(is_guessed) {
+        note(format_args!(
+            "{} is not UTF-8, so it is read as Windows-1252; save it as UTF-8",
+            path.display()
+        ));
+    }
+}
+
+/// A line on standard error. Unlike `eprintln!`, it does not panic once nobody reads them.
+fn note(message: impl Display) {
+    let _ = std::io::stderr().write_all(format!("zgate: {message}\n").as_bytes());
 }
 
 /// Runs the `zgate` command.
@@ -115,7 +144,7 @@ pub fn main() -> ExitCode {
         {
             return ExitCode::SUCCESS;
         }
-        eprintln!("zgate: {error}");
+        note(error);
         ExitCode::from(CANNOT_RUN)
     })
 }

@@ -18,7 +18,9 @@ pub fn mount() -> Result<PathBuf, ConfigError> {
         FILES
             .iter()
             .try_for_each(|(name, bytes)| {
-                gdal::vsi::create_mem_file(format!("{FOLDER}/{name}"), bytes.to_vec())
+                // GDAL would free bytes of its own with C's allocator, so these stay ours for good.
+                gdal::vsi::create_mem_file_from_ref(format!("{FOLDER}/{name}"), bytes.to_vec().leak())
+                    .map(std::mem::forget)
             })
             .map_err(|error| ConfigError(format!("cannot mount the demo site: {error}")))
     });

@@ -7,6 +7,9 @@ use crate::formats::text;
 /// The value that `zgate init` writes where only a person can know the right one.
 pub const FILL_IN: &str = "FILL IN";
 
+/// How serde's messages end where a number or a boolean was expected.
+const PLAIN_TYPES: [&str; 10] = ["f32", "f64", "u8", "u16", "u32", "u64", "usize", "i16", "i32", "a boolean"];
+
 /// A config that cannot be used. The message names the file, the cause and the fix.
 #[derive(Debug, Clone, thiserror::Error)]
 #[error("{0}")]
@@ -73,6 +76,21 @@ fn hint(message: &str, line: &str) -> Option<String> {
         "Write a path with / or in single quotes, since \\ starts an escape in double quotes."
     } else if message.contains("invalid type: map, expected a sequence") {
         "This section can be repeated, so it takes double brackets: [[name]]."
+    } else if line.contains('\u{a0}') {
+        "This line has a no-break space, as text copied from a web page may; type it again."
+    } else if line.starts_with("```") {
+        "Remove the ``` lines that came with the pasted text."
+    } else if message.starts_with("invalid type: string")
+        && PLAIN_TYPES.iter().any(|name| message.ends_with(name))
+    {
+        "Write a number, true or false without quotes."
+    } else if line
+        .as_bytes()
+        .array_windows()
+        .any(|[a, b, c]| a.is_ascii_digit() && *b == b',' && c.is_ascii_digit())
+        && !line.contains(['[', '"', '\''])
+    {
+        "Write decimals with a point, and no thousands separator."
     } else {
         return None;
     };

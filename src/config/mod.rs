@@ -86,7 +86,7 @@ impl Config {
                 (path.as_path(), absolute.parent().unwrap_or(&absolute).to_owned(), bytes)
             }
         };
-        let text = text::decode(&bytes);
+        let text = text::decode_lines(&bytes);
         error::refuse_unfilled(name, &text)?;
         let config: Self =
             toml::from_str(&text).map_err(|error| ConfigError::in_toml(name, &text, &error))?;

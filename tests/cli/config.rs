@@ -17,6 +17,10 @@ fn errors_point_at_the_line_and_the_fix() {
         (TERRAIN.replace("[[terrain]]", "[terrain]"), ["line 1", "double brackets"]),
         (TERRAIN.replace("'*.tif'", "“a.tif”"), ["line 2", "straight quotes"]),
         (TERRAIN.replace("'*.tif'", r#""dem\x.tif""#), ["line 2", "single quotes"]),
+        (TERRAIN.replace("path = ", "path =\u{a0}"), ["line 2", "no-break space"]),
+        (format!("```toml\n{TERRAIN}```"), ["line 1", "pasted"]),
+        (format!("{TERRAIN}accuracy = '0.2'"), ["line 4", "without quotes"]),
+        (format!("{TERRAIN}accuracy = 0,2"), ["line 4", "with a point"]),
         ("[feed]\ndefault_confidence = 0.9".into(), ["default_confidence", "such as 90"]),
     ] {
         let stderr = locate_with(config, &[]).expect_exit(2).stderr;
@@ -27,7 +31,8 @@ fn errors_point_at_the_line_and_the_fix() {
 #[test]
 fn a_config_saved_by_notepad_opens() {
     let saved = format!("\u{feff}# é\r\n{}", TERRAIN.replace('\n', "\r\n"));
-    for bytes in [saved.encode_utf16().flat_map(u16::to_le_bytes).collect(), saved.clone().into_bytes()] {
+    let wide = saved.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [wide, saved.clone().into_bytes(), saved.replace('\n', "").into_bytes()] {
         assert_near(&locate_with(bytes, &["22"]).expect_exit(0).json()["height"]["value"], 42.0, 0.01);
     }
 }
@@ -53,4 +58,11 @@ fn feed_settings_fill_in_what_a_fix_leaves_unsaid() {
     let whole = with("whole_volume = true", &["22", "-H", "100", "-Z", "100", "-c", "68"]);
     assert_near(&whole["position"]["horizontalUncertainty"], 136.20, 0.01);
     assert_near(&whole["position"]["verticalUncertainty"], 136.20, 0.01);
+}
+
+#[test]
+fn a_setting_in_a_legacy_code_page_is_warned_of_and_a_comment_is_not() {
+    let stderr = |line: &[u8]| locate_with([TERRAIN.as_bytes(), line].concat(), &[]).expect_exit(0).stderr;
+    assert!(stderr(b"[floors]\nlabels = { ground = '\xd6\xee\xea' }").contains("save it as UTF-8"));
+    assert_eq!(stderr(b"# caf\xe9"), "");
 }
