@@ -23,6 +23,7 @@ pub use config::{
 };
 pub use detail::{Detail, Room};
 pub use footing::{Entrance, Footing, Stance};
+pub use labels::comparable;
 pub use load::{Account, Known};
 pub use outline::{Outline, Point, along, edges};
 pub use store::{Kind, Part, Patch, Store};

@@ -111,3 +111,30 @@ fn a_numeric_id_may_have_a_decimal_point() {
     site.add_file("floor_tables", "floors.csv", "");
     assert_floors(&site, &EXAMPLE[..2]);
 }
+
+#[test]
+fn labels_that_a_data_frame_wrote_as_decimals_count_up_as_whole_numbers() {
+    let site = site("building,floor,height,repeat\nA,1.0,4.0,12.0\n", "");
+    assert_floors(&site, &[(0.0, "1", 0), (40.0, "11", 10)]);
+}
+
+#[test]
+fn a_half_floors_label_decides_neither_the_decimal_mark_nor_the_order() {
+    let site = site("building;floor;height\nA;0.5;5,5\nA;1;4,125\nA;2;4\n", "");
+    assert_floors(&site, &[(0.0, "0.5", 0), (9.625, "2", 2)]);
+}
+
+#[test]
+fn whoever_tries_a_table_hears_what_was_not_read_as_meant() {
+    let endless = format!("building,floor\n{}", "A,B1\n".repeat(300));
+    for (table, words) in [
+        (&b"building,floor,height\nA,\xd6\xee\xea\xee\xeb\xfc,4\n"[..], "Windows-1252"),
+        (b"building,floor,Hieght\nA,1,4\n", "\"Hieght\" is not used"),
+        (b"building,floor,height\nA,1,(4)\n", "line 2"),
+        (endless.as_bytes(), "over 221 floors"),
+    ] {
+        let stderr = site(table, "").run(&["convert"], "").expect_exit(0).stderr;
+        assert!(stderr.contains(words), "{stderr}");
+    }
+    assert_eq!(site("building,floor,height,notes\nA,Entrée,4,\n", "").run(&["convert"], "").stderr, "");
+}

@@ -8,13 +8,13 @@ use super::frame::Altitudes;
 use super::inside::{Floor, Inside, as_floor_int};
 use crate::formats::DecodeError;
 use crate::formats::table::{Column, Header, Row, Table};
-use crate::formats::text::quote;
+use crate::formats::text::{closest, is_guessed, quote};
 use crate::geodesy::Declared;
 use crate::gis::DataError;
 use crate::location::LengthUnit;
 use crate::structures::config::Accuracy;
 use crate::structures::labels::{Labels, basement_depth, comparable, split_number};
-use crate::structures::storeys::MOST_FLOORS;
+use crate::structures::storeys::{MOST_BASEMENTS, MOST_FLOORS};
 
 pub const EXTENSIONS: &[&str] = &["csv", "tsv", "txt", "xlsx", "xls", "ods"];
 const BUILDING: &[&str] = &["building", "building id", "id"];
@@ -23,6 +23,7 @@ const FLOOR_INT: &[&str] = &["floorInt", "floor index"];
 const HEIGHT: &[&str] = &["height", "floor height", "storey height", "story height"];
 const ALTITUDE: &[&str] = &["altitude", "elevation"];
 const REPEAT: &[&str] = &["repeat", "repeats", "count"];
+const MOST_ROWS: usize = (MOST_BASEMENTS + MOST_FLOORS) as usize + 1;
 
 struct Columns {
     building: Option<Column>,
@@ -47,9 +48,13 @@ pub fn read(builder: &mut Builder, file: &File, accuracy: Accuracy) -> Result<()
     let is_header = |header: &Header| {
         header.has(BUILDING) && [LABEL, FLOOR_INT, HEIGHT].iter().any(|names| header.has(names))
     };
-    let table = Table::open(input, "a building column and a floor or height column", is_header)
+    let mut table = Table::open(input, "a building column and a floor or height column", is_header)
         .map_err(|error| file.error(error))?;
     let columns = Columns::new(table.header(), file.config.unit).map_err(|error| file.error(error))?;
+    table.numbers_in([&columns.height, &columns.altitude].into_iter().flatten());
+    if let Some(slip) = columns.slip(table.header()) {
+        builder.fault(Fault::BAD_FLOORS, "", None, slip);
+    }
     let mut altitudes = None;
     for (id, runs) in by_building(builder, table, &columns).map_err(|error| file.error(error))? {
         // A spreadsheet or a data frame writes a numeric id as 17.0.
@@ -89,12 +94,17 @@ type Runs = BTreeMap<String, Result<Vec<Run>, String>>;
 /// One bad row spoils its building, since the floors above it would be misplaced.
 fn by_building(builder: &mut Builder, table: Table, columns: &Columns) -> std::io::Result<Runs> {
     let (mut buildings, mut id) = (Runs::new(), String::new());
+    let mut guessed = None;
     for row in table {
         let (line, run) = match row? {
             Ok(row) => {
                 // A spreadsheet often names the building on its first row only.
                 if let Some(named) = columns.building.as_ref().and_then(|column| row.text(column)) {
                     named.clone_into(&mut id);
+                }
+                let label = columns.label.as_ref().and_then(|column| row.text(column));
+                if let Some(label) = label.filter(|label| !label.is_ascii() && is_guessed(&row.bytes)) {
+                    guessed.get_or_insert_with(|| (row.line, quote(label)));
                 }
                 (row.line, columns.run(&row))
             }
@@ -112,10 +122,18 @@ fn by_building(builder: &mut Builder, table: Table, columns: &Columns) -> std::i
         };
         let runs = buildings.entry(id.clone()).or_insert(Ok(Vec::new()));
         match (&mut *runs, run) {
+            (Ok(runs), Ok(Some(_))) if runs.len() >= MOST_ROWS => {
+                buildings.insert(id.clone(), Err(format!("it has over {MOST_ROWS} floors")));
+            }
             (Ok(runs), Ok(run)) => runs.extend(run),
             (Ok(_), Err(cause)) => *runs = Err(format!("on line {line}, {cause}")),
             (Err(_), _) => {}
         }
+    }
+    if let Some((line, label)) = guessed {
+        let message =
+            format!("it is not UTF-8, so labels were read as Windows-1252, such as {label} on line {line}");
+        builder.fault(Fault::NOT_UTF8, "", None, message);
     }
     Ok(buildings)
 }
@@ -137,6 +155,25 @@ impl Columns {
         })
     }
 
+    /// Names a column that is not used, and looks like one that is missing.
+    fn slip(&self, header: &Header) -> Option<String> {
+        let wanted = [
+            (&self.label, LABEL),
+            (&self.height, HEIGHT),
+            (&self.altitude, ALTITUDE),
+            (&self.repeat, REPEAT),
+        ];
+        let missing = || wanted.iter().filter(|(column, _)| column.is_none()).map(|(_, names)| names[0]);
+        let known = [BUILDING, LABEL, FLOOR_INT, HEIGHT, ALTITUDE, REPEAT].concat();
+        header.columns().iter().filter(|column| !column.is_named(&known)).find_map(|column| {
+            let meant = closest(&column.heading, missing())?;
+            Some(format!(
+                "the column {} is not used; if it is the {meant}, name it so",
+                quote(&column.heading)
+            ))
+        })
+    }
+
     /// `None` for a row that says nothing of a floor, such as a footnote.
     fn run(&self, row: &Row) -> Result<Option<Run>, String> {
         let read = |column: &Option<Column>, read: fn(&Row, &Column) -> Result<Option<f64>, DecodeError>| {
@@ -147,7 +184,7 @@ impl Columns {
             return Err(format!("a floor cannot repeat {repeat} times"));
         }
         let run = Run {
-            label: self.label.as_ref().and_then(|column| row.text(column)).map(str::to_owned),
+            label: self.label.as_ref().and_then(|column| row.label(column)).map(str::to_owned),
             floor_int: read(&self.floor_int, Row::number)?.map(as_floor_int).transpose()?,
             height: read(&self.height, Row::length)?,
             altitude: read(&self.altitude, Row::length)?,
@@ -214,7 +251,11 @@ fn stack(
 /// A directory lists floors from the top down, and a sorted spreadsheet in any order.
 fn put_lowest_first(runs: &mut [Run]) {
     let number = |run: &Run| {
-        let label = run.label.as_deref()?;
+        // A half floor such as 1.5 is not the 15th, and stays where it was listed.
+        let is_whole = |label: &&str| {
+            label.split(|c: char| !c.is_ascii_digit()).filter(|run| !run.is_empty()).count() < 2
+        };
+        let label = run.label.as_deref().filter(is_whole)?;
         basement_depth(label).map(|depth| -depth).or_else(|| comparable(label).parse().ok())
     };
     if runs.iter().all(|run| run.floor_int.is_some()) {
@@ -228,7 +269,7 @@ fn put_lowest_first(runs: &mut [Run]) {
 
 /// Counts back from the first stated floorInt, or else from the first floor that is no basement.
 fn first_floor_int(runs: &[Run], rules: &Labels) -> i32 {
-    let floors_in = |runs: &[Run]| runs.iter().take(1000).map(|run| run.repeat as i32).sum::<i32>();
+    let floors_in = |runs: &[Run]| runs.iter().map(|run| run.repeat as i32).sum::<i32>();
     let stated =
         runs.iter().enumerate().find_map(|(index, run)| Some(run.floor_int? - floors_in(&runs[..index])));
     let is_basement = |run: &&Run| {
