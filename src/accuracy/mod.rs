@@ -14,7 +14,7 @@ mod read;
 pub mod render;
 mod score;
 pub mod simulate;
-mod stats;
+pub mod stats;
 mod svg;
 mod tags;
 

@@ -68,7 +68,7 @@ fn slips_in_settings_are_named_and_no_log_is_overwritten() {
     folder.refuses("report calls.csv --set calls.datum=NAD83", &["under `truth`"]);
     folder.refuses("report calls.csv --set truth.datum=NAD83", &["truth.vertical_datum"]);
     folder.refuses("report missing.csv", &["missing.csv"]);
-    folder.refuses("report calls.csv --csv ./calls.csv", &["one of the logs"]);
+    folder.refuses("report calls.csv --csv ./calls.csv", &["one of the inputs"]);
     assert_eq!(folder.read("calls.csv"), calls);
 }
 
@@ -138,4 +138,78 @@ fn a_line_of_spaces_in_the_audit_log_is_no_row() {
     let log = "{\"auditVersion\":1,\"time\":\"2026-03-09T12:00:08Z\",\"id\":\"a\"}\n  \n";
     let folder = Folder::with(&[("calls.csv", "id,duration\na,30\n"), ("audit.jsonl", log)]);
     assert_eq!(folder.report("calls.csv --fixes audit.jsonl --truth-at 0,10")["unreadable"]["count"], 0);
+}
+
+#[test]
+fn a_workbooks_duration_cells_are_seconds() {
+    use rust_xlsxwriter::{Format, Workbook};
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet
+        .write_row(0, 0, ["Lat", "Lon", "Duration", "Time to fix"])
+        .unwrap()
+        .write_row(1, 0, [0, 10])
+        .unwrap();
+    for (column, seconds, format) in [(2, 35.0, "h:mm:ss"), (3, 7.0, "mm:ss")] {
+        sheet
+            .write_with_format(1, column, seconds / 86_400.0, &Format::new().set_num_format(format))
+            .unwrap();
+    }
+    let folder = Folder::with(&[]);
+    folder.write("calls.xlsx", workbook.save_to_buffer().unwrap());
+    assert_has(
+        &folder.report("calls.xlsx --truth-at 0,10")["overall"],
+        &json!({"completed": 1, "meanTimeToFix": 7}),
+    );
+}
+
+#[test]
+fn a_test_points_name_does_not_decide_the_decimal_mark() {
+    let calls = "testPoint;trueLat;trueLon;trueAlt;lat;lon;alt\n1.1;0,5;10,5;1;0,5;10,5;2,125\n";
+    assert_has(&report(calls)["overall"]["vertical"], &json!({"meanError": 1.125}));
+}
+
+#[test]
+fn a_guessed_code_page_and_a_time_left_out_are_findings_in_every_form() {
+    let folder = Folder::with(&[]);
+    folder.write("calls.csv", b"lat,lon,device,time\n0,10,\xc4\xee\xec,2026-03-09 14:05\n0,10,a,\n");
+    let report = folder.report("calls.csv --truth-at 0,10");
+    assert_eq!(
+        [&finding(&report, "not-utf8")["value"], &finding(&report, "unreadable-times")["value"]],
+        [1.0, 1.0]
+    );
+    assert!(folder.run("report calls.csv --truth-at 0,10 --per-call -").stderr.contains("Windows-1252"));
+}
+
+#[test]
+fn a_campaign_file_may_have_any_line_ends_and_a_guessed_code_page_is_said() {
+    let folder = Folder::with(&[("calls.csv", &table("", &[(1, off_by(5.0, 0.0))]))]);
+    folder.write("test.toml", b"[calls]\rpath = 'calls.csv'\r[description]\rtitle = 'M\xe4rz'\r");
+    let run = folder.run("report --campaign test.toml").expect_exit(0);
+    assert!(run.text().starts_with("März") && run.stderr.contains("Windows-1252"), "{}", run.stderr);
+}
+
+#[test]
+fn no_input_is_written_over() {
+    let calls = table("", &[(1, off_by(5.0, 0.0))]);
+    let folder =
+        Folder::with(&[("logs/a.csv", &calls), ("test.toml", "calls.path = 'logs'"), ("area.gpkg", "")]);
+    folder.refuses("report logs --csv logs/a.csv", &["one of the inputs"]);
+    folder.refuses("report --campaign test.toml --html test.toml", &["one of the inputs"]);
+    folder.refuses("plan outdoor area.gpkg#county --geojson area.gpkg", &["one of the inputs"]);
+}
+
+#[test]
+fn a_join_in_which_every_call_claims_every_fix_is_refused() {
+    let calls = |count| format!("id,duration\n{}", "1,35\n".repeat(count));
+    let folder = Folder::with(&[
+        ("100.csv", &calls(100)),
+        ("101.csv", &calls(101)),
+        ("fixes.csv", "id,lat,lon\n1,0,10\n"),
+    ]);
+    assert_eq!(
+        finding(&folder.report("100.csv --fixes fixes.csv --truth-at 0,10"), "shared-fixes")["value"],
+        1.0
+    );
+    folder.refuses("report 101.csv --fixes fixes.csv --truth-at 0,10", &["line 102", "over 100 calls"]);
 }

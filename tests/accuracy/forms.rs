@@ -103,3 +103,14 @@ fn the_manuals_commands_run_as_typed() {
         assert!(!folder.run(command).expect_exit(0).stderr.contains("zgate:"), "{command}");
     }
 }
+
+#[test]
+fn a_reader_that_has_seen_enough_is_no_fault() {
+    let folder = Folder::with(&[("calls.csv", &table("", &[(500, off_by(5.0, 0.0))]))]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = common::zgate_command();
+    command.current_dir(&folder.0).args(["accuracy", "report", "calls.csv", "--per-call", "-"]);
+    let output = command.stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}

@@ -145,7 +145,13 @@ fn a_model_is_valid_where_its_mean_is_in_annex_as_interval() {
 fn with_a_site_zgates_own_floor_range_is_scored() {
     // The demo tower stands on ground at -20 m, with floors of about 3.5 m: 8 m is the 8th or the 9th.
     let row = |floor: &str| format!("30,-140,8,30,-140,8,10,3,90,{floor}");
-    let rows = [(3, row("8")), (1, row("20")), (1, row("")), (1, "30,-140,8,30,-140,,10,,90,8".into())];
+    let rows = [
+        (2, row("8")),
+        (1, row("8th Floor")),
+        (1, row("20")),
+        (1, row("")),
+        (1, "30,-140,8,30,-140,,10,,90,8".into()),
+    ];
     let calls = table(",horizontalUncertainty,verticalUncertainty,confidence,trueFloor", &rows);
     let folder = Folder::with(&[("calls.csv", &calls)]);
     assert_has(
@@ -174,4 +180,14 @@ fn calls_are_grouped_by_the_local_hour_and_by_the_tracks_speed() {
     assert_has(&report, &expected);
     let still = folder.report("calls.csv --truth-at 0,10");
     assert_eq!((&still["bySpeed"], &still["byTimeOfDay"]["15:00 UTC"]["placed"]), (&json!({}), &json!(2)));
+}
+
+#[test]
+fn a_models_test_point_is_that_of_its_own_building() {
+    let rows = ["a", "b"].map(|building| (1, format!("{},{building},1", off_by(5.0, 0.0))));
+    let model = "building,testPoint,predictedError\na,1,10\nb,1,30\n";
+    let report = Folder::with(&[("calls.csv", &table(",building,testPoint", &rows)), ("model.csv", model)])
+        .report("calls.csv --predicted model.csv");
+    let mean = |point: &str| &report["byTestPoint"][point]["prediction"]["predicted"]["meanError"];
+    assert_eq!([mean("a/1"), mean("b/1")], [10.0, 30.0]);
 }

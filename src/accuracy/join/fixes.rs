@@ -8,6 +8,9 @@ use crate::accuracy::read::{Attempt, Entry, Fault, Field, Ledger, Log};
 use crate::accuracy::{Campaign, CampaignError};
 use crate::location::Feed;
 
+/// Past this many calls to one fix the join means nothing, and its cost would be quadratic.
+const MOST_CLAIMS: u8 = 100;
+
 struct Logged {
     attempt: Attempt,
     claims: Cell<u8>,
@@ -72,7 +75,7 @@ impl FixLog {
     }
 
     /// The call's attempts: those with its id, or those made while it lasted.
-    pub fn claim(&self, call: &Entry, rules: &Rules) -> Vec<Attempt> {
+    pub fn claim(&self, call: &Entry, rules: &Rules) -> Result<Vec<Attempt>, Fault> {
         let mut rows = self.matching.key(call).map_or(&[][..], |key| self.index.with_key(&key));
         let since_start = |row: &Row<Logged>| row.time.zip(call.start).map(|(time, start)| time - start);
         if self.matching.join == Join::Time {
@@ -83,11 +86,15 @@ impl FixLog {
         }
         let claim = |row: &Row<Logged>| {
             let Logged { attempt, claims } = &row.value;
-            claims.set(claims.get().saturating_add(1));
-            Attempt {
-                time_to_fix: attempt.time_to_fix.or(since_start(row)).or(call.attempt.time_to_fix),
-                ..*attempt
+            if claims.get() == MOST_CLAIMS {
+                return Err(Fault::File(format!(
+                    "over {MOST_CLAIMS} calls claim one fix by {}; give each call an id of its own, and its duration in seconds",
+                    self.matching.column()
+                )));
             }
+            claims.set(claims.get() + 1);
+            let time_to_fix = attempt.time_to_fix.or(since_start(row)).or(call.attempt.time_to_fix);
+            Ok(Attempt { time_to_fix, ..*attempt })
         };
         rows.iter().map(claim).collect()
     }

@@ -127,7 +127,7 @@ impl<'a> Judge<'a> {
     }
 
     fn call(&self, row: &Entry, names: &Names) -> Result<Call, Fault> {
-        let logged = self.fixes.as_ref().map(|fixes| fixes.claim(row, self.rules));
+        let logged = self.fixes.as_ref().map(|fixes| fixes.claim(row, self.rules)).transpose()?;
         let attempts = logged.as_deref().unwrap_or(std::slice::from_ref(&row.attempt));
         if attempts.iter().any(|attempt| attempt.time_to_fix.is_some_and(|seconds| seconds < 0.0)) {
             return Err(Fault::Row(

@@ -8,6 +8,7 @@ use rand::seq::SliceRandom;
 use serde::Serialize;
 
 use super::audit::{Audit, Tested};
+use super::cover::Cover;
 use super::morphology::{CALLS_PER_POINT, POINTS_PER_PATH, WIDEST_FLOOR_GAP, floors_to_test};
 use super::{Features, Morphology, Random, seeded};
 use crate::accuracy::CampaignError;
@@ -116,22 +117,14 @@ fn sort_into_groups<'a>(
             ))
         })?;
         let group = (feature.values[1].clone(), morphology);
-        polygons.extend(
-            feature
-                .polygons
-                .iter()
-                .filter_map(|polygon| Some((group.clone(), polygon.bounding_rect()?, polygon))),
-        );
+        polygons.extend(feature.polygons.iter().map(|polygon| (group.clone(), polygon)));
     }
     // A building in two areas is in the denser, so that an urban ring needs no hole.
     polygons.sort_by_key(|((_, morphology), ..)| *morphology);
+    let cover = Cover::new(polygons.iter().map(|(_, polygon)| *polygon));
     let mut groups: BTreeMap<Group, Vec<Building>> = BTreeMap::new();
     for building in site.structures.buildings() {
-        let centre = building.centre();
-        let centre = Point::new(centre.longitude, centre.latitude);
-        if let Some((group, ..)) =
-            polygons.iter().find(|(_, bounds, polygon)| bounds.contains(&centre) && polygon.contains(&centre))
-        {
+        if let Some((group, _)) = cover.first_holding(building.centre()).map(|index| &polygons[index]) {
             groups.entry(group.clone()).or_default().push(building);
         }
     }

@@ -2,6 +2,7 @@
 
 mod areas;
 pub mod audit;
+mod cover;
 pub mod indoor;
 mod morphology;
 pub mod outdoor;

@@ -1,14 +1,13 @@
 //! Random test points in a service area (OET-71 §V).
 
-use geo::{BoundingRect, Contains, Point, Polygon, Rect};
+use geo::{BoundingRect, Polygon, Rect};
 use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 use rand_distr::{Distribution, UnitDisc};
-use rstar::RTree;
-use rstar::primitives::{GeomWithData, Rectangle};
 use serde::Serialize;
 
 use super::areas::Feature;
+use super::cover::Cover;
 use super::{Features, Random, seeded};
 use crate::accuracy::CampaignError;
 use crate::formats::text::quote;
@@ -46,7 +45,7 @@ pub fn plan(
     let sources = density.map(Sources::new).transpose()?;
     let mut random = seeded(seed);
     let mut draw = || match &sources {
-        Some(sources) => sources.draw(&mut random).filter(|at| region.first_holding(*at).is_some()),
+        Some(sources) => sources.draw(&mut random).filter(|at| region.cover.first_holding(*at).is_some()),
         None => region.try_draw(&mut random),
     };
     let point = |test_point| {
@@ -61,38 +60,30 @@ pub fn plan(
 }
 
 /// Polygons, which may overlap or lie far apart.
-struct Region<'a> {
-    parts: Vec<(&'a Polygon, Rect)>,
+struct Region {
+    boxes: Vec<Rect>,
     by_box_area: WeightedIndex<f64>,
-    boxes: RTree<GeomWithData<Rectangle<[f64; 2]>, usize>>,
+    cover: Cover,
 }
 
-impl<'a> Region<'a> {
-    fn new(polygons: impl Iterator<Item = &'a Polygon>) -> Option<Self> {
-        let parts: Vec<_> =
-            polygons.filter_map(|polygon| Some((polygon, polygon.bounding_rect()?))).collect();
+impl Region {
+    fn new<'a>(polygons: impl Iterator<Item = &'a Polygon>) -> Option<Self> {
+        let (parts, boxes): (Vec<_>, Vec<_>) =
+            polygons.filter_map(|polygon| Some((polygon, polygon.bounding_rect()?))).unzip();
         let area = |bounds: &Rect| bounds.width() * (sine(bounds.max().y) - sine(bounds.min().y));
-        let by_box_area = WeightedIndex::new(parts.iter().map(|(_, bounds)| area(bounds))).ok()?;
-        let boxes = parts.iter().enumerate().map(|(index, (_, bounds))| {
-            GeomWithData::new(Rectangle::from_corners(bounds.min().into(), bounds.max().into()), index)
-        });
-        Some(Self { boxes: RTree::bulk_load(boxes.collect()), parts, by_box_area })
+        let by_box_area = WeightedIndex::new(boxes.iter().map(area)).ok()?;
+        Some(Self { boxes, by_box_area, cover: Cover::new(parts.into_iter()) })
     }
 
     /// A draw in a bounding box, kept if it is inside. Every square metre is as likely as any other.
     fn try_draw(&self, random: &mut Random) -> Option<LatLon> {
         let part = self.by_box_area.sample(random);
-        let (low, high) = (self.parts[part].1.min(), self.parts[part].1.max());
+        let (low, high) = (self.boxes[part].min(), self.boxes[part].max());
         let mut between = |low: f64, high: f64| low + (high - low) * random.random::<f64>();
         let longitude = between(low.x, high.x);
         let at = LatLon { latitude: libm::asin(between(sine(low.y), sine(high.y))).to_degrees(), longitude };
         // Where parts overlap, only the first may supply the point.
-        (self.first_holding(at) == Some(part)).then_some(at)
-    }
-
-    fn first_holding(&self, at: LatLon) -> Option<usize> {
-        let near = self.boxes.locate_all_at_point([at.longitude, at.latitude]).map(|found| found.data);
-        near.filter(|part| self.parts[*part].0.contains(&Point::new(at.longitude, at.latitude))).min()
+        (self.cover.first_holding(at) == Some(part)).then_some(at)
     }
 }
 
@@ -102,7 +93,7 @@ fn sine(degrees: f64) -> f64 {
 
 /// The features of a density, each as likely as its count of calls.
 struct Sources<'a> {
-    places: Vec<(&'a Feature, Option<Region<'a>>)>,
+    places: Vec<(&'a Feature, Option<Region>)>,
     by_calls: WeightedIndex<f64>,
 }
 

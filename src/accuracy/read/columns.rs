@@ -104,30 +104,29 @@ impl Columns {
         &mut self.found[field as usize]
     }
 
+    /// Those that hold quantities, and so can show a decimal mark.
+    pub fn numbers(&self) -> impl Iterator<Item = &Column> {
+        Field::ALL.iter().filter(|field| field.is_number()).filter_map(|field| self.get(*field))
+    }
+
     /// Makes sure that every unit is one that can be read. `unit` serves lengths that state none.
     pub fn settle_units(&mut self, unit: impl Fn(Field) -> Option<&'static str>) -> Result<(), String> {
         use Field::*;
         for (field, column) in Field::ALL.iter().zip(&mut self.found) {
             let Some(column) = column else { continue };
-            let known: &[&str] = match field {
+            let is_time = |unit: &str| ["s", "sec", "secs", "seconds", "ms"].contains(&fold(unit).as_str());
+            let checked = match field {
                 Altitude | TrueAltitude | HorizontalUncertainty | VerticalUncertainty | PredictedError => {
                     column.unit = column.unit.take().or(unit(*field).map(str::to_owned));
-                    column.length_unit().map_err(|error| error.to_string())?;
-                    continue;
+                    column.length_unit().map(drop)
                 }
-                Latitude | Longitude | TrueLatitude | TrueLongitude => &["", "deg", "degrees", "dd", "wgs84"],
-                Duration | TimeToFix => &["s", "sec", "secs", "seconds", "ms"],
-                _ => continue,
+                Latitude | Longitude | TrueLatitude | TrueLongitude => column.check_degrees(),
+                Duration | TimeToFix if !column.unit.as_deref().is_none_or(is_time) => {
+                    Err(column.wrong_unit("s or ms"))
+                }
+                _ => Ok(()),
             };
-            if let Some(unit) = column.unit.as_deref().filter(|unit| !known.contains(&fold(unit).as_str())) {
-                let wanted =
-                    if known.contains(&"s") { "s or ms" } else { "degrees, and say so in the heading" };
-                return Err(format!(
-                    "the column {} is in {}; give it in {wanted}",
-                    quote(&column.heading),
-                    quote(unit)
-                ));
-            }
+            checked.map_err(|error| error.to_string())?;
         }
         Ok(())
     }

@@ -69,6 +69,11 @@ impl Field {
         }
     }
 
+    pub(super) fn is_number(self) -> bool {
+        (Self::Duration as u8..=Self::TrueAltitude as u8).contains(&(self as u8))
+            || matches!(self, Self::Weight | Self::PredictedError)
+    }
+
     pub(super) fn is_of_fix(self) -> bool {
         (Self::Latitude as u8..=Self::Quality as u8).contains(&(self as u8))
     }

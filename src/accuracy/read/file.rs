@@ -51,9 +51,9 @@ impl LogFile {
                 return Ok(Self { name, format, body: Body::Audit(Lines(text(input).map_err(unreadable)?)) });
             }
         };
-        let table = Table::open(input, role.wanted(), |header| mapping.is_header(header)).map_err(
+        let mut table = Table::open(input, role.wanted(), |header| mapping.is_header(header)).map_err(
             |error| match error {
-                TableError::Decode(_) if !is_workbook(&head) => {
+                TableError::Decode(error) if error.code() == "malformed" && !is_workbook(&head) => {
                     format!("{error}, or name your headings under `{}.columns`", role.section())
                 }
                 other => other.to_string(),
@@ -63,6 +63,7 @@ impl LogFile {
         columns.settle_units(|field| {
             truth_unit.filter(|_| field == Field::TrueAltitude).or(source.unit).map(LengthUnit::name)
         })?;
+        table.numbers_in(columns.numbers());
         if role == Role::Calls {
             if format == LogFormat::GnssLogger {
                 // Satellite, network and fused fixes are not one system's.

@@ -126,6 +126,10 @@ pub struct Ledger {
     pub names: Names,
     pub inputs: Vec<Input>,
     pub unreadable: Listing<Unreadable>,
+    /// Rows with a name that was read as Windows-1252.
+    pub guessed_names: usize,
+    /// Times that no result hangs on, and that could not be read.
+    pub unread_times: usize,
 }
 
 impl Ledger {
@@ -153,14 +157,7 @@ impl<'a> Log<'a> {
     /// `None` if the campaign has no such log.
     pub fn open(role: Role, campaign: &'a Campaign) -> Result<Option<Self>, CampaignError> {
         let Some(path) = &role.source(campaign).path else { return Ok(None) };
-        let full = campaign.base.join(path);
-        let paths = match path.as_str() {
-            "-" => vec![PathBuf::from("-")],
-            _ if full.is_dir() || path.contains(['*', '?']) => {
-                gis::expand(&campaign.base, path, &EXTENSIONS)?
-            }
-            _ => vec![full],
-        };
+        let paths = campaign.files(path)?;
         let first = open_file(&paths[0], role, campaign)?;
         Ok(Some(Self { role, campaign, paths, first, join: None, timed: false }))
     }
@@ -211,6 +208,24 @@ impl<'a> Log<'a> {
     }
 }
 
+impl Campaign {
+    /// Every file that scoring would read.
+    pub fn logs(&self) -> Vec<PathBuf> {
+        let sources = [&self.calls, &self.fixes, &self.truth, &self.predicted];
+        sources.iter().filter_map(|source| self.files(source.path.as_ref()?).ok()).flatten().collect()
+    }
+
+    /// Never empty.
+    fn files(&self, path: &str) -> Result<Vec<PathBuf>, CampaignError> {
+        let full = self.base.join(path);
+        Ok(match path {
+            "-" => vec![PathBuf::from("-")],
+            _ if full.is_dir() || path.contains(['*', '?']) => gis::expand(&self.base, path, &EXTENSIONS)?,
+            _ => vec![full],
+        })
+    }
+}
+
 fn open_file(path: &std::path::Path, role: Role, campaign: &Campaign) -> Result<LogFile, CampaignError> {
     LogFile::open(path, role, role.source(campaign), campaign.truth.unit)
         .map_err(|cause| CampaignError(format!("{}: {cause}", path.display())))
@@ -248,11 +263,15 @@ impl<F: FnMut(Entry, &Names) -> Result<(), Fault>> Reading<'_, F> {
                 let added_header = u64::from(format != LogFormat::Table);
                 read_ahead(*table, |row| {
                     let (line, entry) = match row.map_err(broken)? {
-                        Ok(row) => (row.line, reader.entry(&row, &mut self.ledger.names)),
+                        Ok(row) => {
+                            self.ledger.guessed_names += usize::from(reader.has_guessed_name(&row));
+                            (row.line, reader.entry(&row, &mut self.ledger.names))
+                        }
                         Err(bad) => (bad.line, Err(Fault::Row(bad.error.to_string()))),
                     };
                     self.record(line - added_header, entry)
                 })?;
+                self.ledger.unread_times += reader.unread_times;
             }
         }
         self.ledger.inputs.push(self.input);

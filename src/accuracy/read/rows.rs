@@ -5,9 +5,9 @@ use super::time::{Clock, TimeReader};
 use super::{Attempt, Entry, Fault, Field, GpsTime, Reported, Truth};
 use crate::accuracy::campaign::Source;
 use crate::accuracy::tags::{Dimension, Names, Tags};
-use crate::formats::number;
+use crate::formats::number::{self, DecimalMark};
 use crate::formats::table::{Column, Row};
-use crate::formats::text::quote;
+use crate::formats::text::{is_guessed, quote};
 use crate::location::{Altitude, Confidence, Feed, Geodetic, LatLon, Shape};
 
 const TIMES: [Field; 3] = [Field::Time, Field::CallTime, Field::EndTime];
@@ -29,6 +29,8 @@ pub struct RowReader<'a> {
     /// Whether a result hangs on the times. If none does, one that cannot be read is left out,
     /// though an ambiguous date still stops the file.
     times_matter: bool,
+    /// How many were left out so.
+    pub unread_times: usize,
 }
 
 impl<'a> RowReader<'a> {
@@ -55,11 +57,12 @@ impl<'a> RowReader<'a> {
                 ..time.clone()
             }),
             times_matter: joined || has(Field::CallTime) && gives_seconds,
+            unread_times: 0,
         }
     }
 
     pub fn entry(&mut self, row: &Row, names: &mut Names) -> Result<Entry, Fault> {
-        let is_cut_off = row.cells().count() == 1 && self.columns.get(Field::PredictedError).is_none();
+        let is_cut_off = row.width() == 1 && self.columns.get(Field::PredictedError).is_none();
         let has_one_cell = || row.cells().filter(|cell| !cell.is_empty()).nth(1).is_none();
         if is_cut_off || self.columns.get(Field::TrueLatitude).is_some() && has_one_cell() {
             return Err(Fault::Row("the row has only one cell, like a note or a footer; remove it".into()));
@@ -82,6 +85,13 @@ impl<'a> RowReader<'a> {
             truth: self.truth(row)?,
             tags: self.tags(row, names)?,
         })
+    }
+
+    /// Whether a name in the row was read by a guess at its code page.
+    pub fn has_guessed_name(&self, row: &Row) -> bool {
+        let mut fields = LABELS.iter().map(|(field, _)| *field).chain([Field::Id]);
+        is_guessed(&row.bytes)
+            && fields.any(|field| self.name(row, field).is_some_and(|name| !name.is_ascii()))
     }
 
     fn fix(&self, row: &Row) -> Result<Option<Reported>, Fault> {
@@ -137,10 +147,8 @@ impl<'a> RowReader<'a> {
         Some((row.text(column)?, column))
     }
 
-    /// An id or a label. Data tools write the whole number 7 as 7.0, which must still match a 7.
     fn name<'r>(&self, row: &'r Row, field: Field) -> Option<&'r str> {
-        let (text, _) = self.cell(row, field)?;
-        Some(text.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(text))
+        row.label(self.columns.get(field)?)
     }
 
     /// A cell, unless it spells "no value", as solvers do with NaN.
@@ -188,12 +196,14 @@ impl<'a> RowReader<'a> {
     /// `35`, `35 s` or `0:00:35`.
     fn seconds(&self, row: &Row, field: Field) -> Result<Option<f64>, Fault> {
         let Some((text, column)) = self.value(row, field) else { return Ok(None) };
-        let parse =
-            |text: &str| number::parse(text, row.mark).map_err(|cause| Fault::Row(cause).within(column));
+        let parse_as =
+            |text: &str, mark| number::parse(text, mark).map_err(|cause| Fault::Row(cause).within(column));
+        let parse = |text: &str| parse_as(text, row.mark);
         let in_millis = column.unit.as_ref().is_some_and(|unit| unit.eq_ignore_ascii_case("ms"));
         let seconds = match text.split_once(':').map(|(hours, rest)| (hours, rest.split_once(':'))) {
             Some((hours, Some((minutes, seconds)))) => {
-                parse(hours)? * 3600.0 + parse(minutes)? * 60.0 + parse(seconds)?
+                let seconds = parse_as(&seconds.replace(',', "."), DecimalMark::Point)?;
+                parse(hours)? * 3600.0 + parse(minutes)? * 60.0 + seconds
             }
             Some(_) => {
                 let cause = format!("{} may be minutes or hours; write seconds, or 0:00:35", quote(text));
@@ -216,7 +226,10 @@ impl<'a> RowReader<'a> {
             Err(fault) if self.times_matter || self.times[which].met_ambiguous_date => {
                 Err(fault.within(column))
             }
-            Err(_) => Ok(None),
+            Err(_) => {
+                self.unread_times += 1;
+                Ok(None)
+            }
         }
     }
 }

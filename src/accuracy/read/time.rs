@@ -22,6 +22,7 @@ const MONTHS: [&str; 12] = [
     "november",
     "december",
 ];
+const WEEKDAYS: [&str; 7] = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Clock {
@@ -67,11 +68,14 @@ pub struct TimeReader {
 impl TimeReader {
     /// `date` serves a cell that holds only a time of day.
     pub fn read(&mut self, cell: &str, date: Option<&str>, mark: DecimalMark) -> Result<GpsTime, Fault> {
+        if let Some(spelled_out) = with_colons(cell) {
+            return self.read(&spelled_out, date, mark);
+        }
         let Some(colon) = cell.find(':') else { return self.count_since_epoch(cell, mark) };
         let (own_date, rest) =
             cell.split_at(cell[..colon].trim_end_matches(|c: char| c.is_ascii_digit()).len());
         let section = self.section;
-        // A workbook puts a bare time of day on the day that its count of days starts from.
+        // An export from a workbook may put a bare time of day on the day that its count starts from.
         let is_date = |own: &&str| {
             !own.trim().is_empty() && !own.starts_with("1899-12-3") && !own.starts_with("1904-01-01")
         };
@@ -130,9 +134,16 @@ impl TimeReader {
         // A spreadsheet's date cell comes with a time of midnight.
         let plain = text.trim_end_matches("T00:00:00.000");
         let plain = plain.strip_suffix('T').unwrap_or(plain);
-        let parts: Vec<&str> =
-            plain.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty()).collect();
-        let [first, second, third] = parts[..] else { return Err(unreadable()) };
+        let [first, second, third] = date_parts(plain).ok_or_else(unreadable)?;
+        let is_short = |part: &&str| part.len() == 2 && part.parse::<u8>().is_ok();
+        if self.order.is_none() && plain.contains('-') && [first, second, third].iter().all(is_short) {
+            self.met_ambiguous_date = true;
+            return Err(Fault::File(format!(
+                "the date {} may start or end with its year; write all four digits, or set `{}.date_order` if the year is last",
+                quote(text.trim()),
+                self.section
+            )));
+        }
         let (year, month, day) = match (first.parse::<i8>(), second.parse::<i8>()) {
             _ if first.len() == 4 && first.parse::<i16>().is_ok() => (first, second, third),
             (Ok(one), Ok(other)) if self.is_day_first(one, other, text)? => (third, second, first),
@@ -161,11 +172,36 @@ impl TimeReader {
     }
 }
 
+/// ISO 8601's basic form, `20260309T140507Z`, with colons in its time.
+fn with_colons(cell: &str) -> Option<String> {
+    let is_basic = cell.get(8..9)? == "T" && cell.get(9..15)?.bytes().all(|byte| byte.is_ascii_digit());
+    is_basic.then(|| format!("{}:{}:{}", &cell[..11], &cell[11..13], &cell[13..]))
+}
+
+/// The three parts of a date in their order, without any weekday or ordinal ending.
+fn date_parts(text: &str) -> Option<[&str; 3]> {
+    let words = text.split(|c: char| !c.is_alphanumeric());
+    let parts = words.filter(|word| !word.is_empty() && abbreviates(word, &WEEKDAYS).is_none()).map(|word| {
+        let number = ["st", "nd", "rd", "th"].iter().find_map(|ending| word.strip_suffix(ending));
+        number.filter(|number| number.parse::<u8>().is_ok()).unwrap_or(word)
+    });
+    match parts.take(4).collect::<Vec<_>>()[..] {
+        [first, second, third] => Some([first, second, third]),
+        [digits] if digits.len() == 8 && digits.is_ascii() && matches!(&digits[..2], "19" | "20") => {
+            Some([&digits[..4], &digits[4..6], &digits[6..]])
+        }
+        _ => None,
+    }
+}
+
+/// Which of the names a word is, whole or cut to three letters or more.
+fn abbreviates(word: &str, names: &[&str]) -> Option<usize> {
+    let starts = |name: &&str| name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word));
+    names.iter().position(starts).filter(|_| word.len() >= 3)
+}
+
 fn civil_date(year: &str, month: &str, day: &str) -> Option<Date> {
-    let named = || {
-        let name = month.to_lowercase();
-        Some(MONTHS.iter().position(|full| name.len() >= 3 && full.starts_with(&name))? as i8 + 1)
-    };
+    let named = || Some(abbreviates(month, &MONTHS)? as i8 + 1);
     let year = match year.parse().ok()? {
         short @ 0..80 => short + 2000,
         short @ 80..100 => short + 1900,
@@ -181,8 +217,8 @@ fn time_of_day(text: &str) -> Option<(Time, &str)> {
     let (hour, rest) = digits.split_once(':')?;
     let (minute, second) = rest.split_once(':')?;
     let (mut hour, second) = (hour.parse::<i8>().ok()?, second.replace(',', ".").parse::<f64>().ok()?);
-    for (half, hours) in [("am", 0), ("pm", 12)] {
-        if let Some((word, rest)) = suffix.split_at_checked(2)
+    for (half, hours) in [("am", 0), ("pm", 12), ("a.m.", 0), ("p.m.", 12)] {
+        if let Some((word, rest)) = suffix.split_at_checked(half.len())
             && word.eq_ignore_ascii_case(half)
         {
             (hour, suffix) = ((1..=12).contains(&hour).then_some(hour % 12 + hours)?, rest.trim());
@@ -197,9 +233,13 @@ fn clock_in_suffix(suffix: &str) -> Option<Clock> {
     if ["z", "utc", "gmt", "gps", "gpst"].iter().any(|name| suffix.eq_ignore_ascii_case(name)) {
         return Clock::named(suffix);
     }
-    let offset = suffix.strip_prefix(['+', '-'])?.replace(':', "");
-    let (hours, minutes) = offset.split_at_checked(2)?;
-    let minutes: u8 = if minutes.is_empty() { 0 } else { minutes.parse().ok()? };
+    let suffix = ["UTC", "GMT"].iter().find_map(|name| suffix.strip_prefix(name)).unwrap_or(suffix);
+    let offset = suffix.strip_prefix(['+', '-'])?;
+    let (hours, minutes) = match offset.len() {
+        ..=2 => (offset, "00"),
+        length => offset.split_once(':').or(offset.split_at_checked(length - 2))?,
+    };
+    let minutes = minutes.parse::<u8>().ok().filter(|minutes| *minutes < 60)?;
     let seconds = i32::from(hours.parse::<u8>().ok()?) * 3600 + i32::from(minutes) * 60;
     let offset = Offset::from_seconds(if suffix.starts_with('-') { -seconds } else { seconds }).ok()?;
     Some(Clock::Civil(TimeZone::fixed(offset)))
@@ -241,6 +281,12 @@ mod tests {
             ("utc", "5/14/20 10:10:45.5 PM"),
             ("utc", "May 14, 2020 22:10:45.5"),
             ("utc", "14-MAY-2020 22:10:45.5"),
+            ("", "Thu, 14 May 2020 22:10:45.5 GMT"),
+            ("utc", "Thursday, May 14th, 2020 10:10:45.5 p.m."),
+            ("", "20200514T221045.5Z"),
+            ("", "20200514 23:10:45.5+1:00"),
+            ("", "2020-05-15 03:40:45.5 +530"),
+            ("", "2020-05-14 15:10:45.5 UTC-7"),
             ("utc", "22:10:45.5"),
             ("utc", "1589494245500"),
             ("gps", "1273529463.5"),
@@ -257,6 +303,7 @@ mod tests {
             ("utc", "01/02/2024 10:00:00", "calls.date_order"),
             ("", "2024-02-01 10:00:00", "calls.clock"),
             ("", "1273529463", "calls.clock"),
+            ("utc", "26-03-09 10:00:00", "four digits"),
             ("utc", "2024-02-01 10:00:00 CST", "offset"),
         ] {
             assert!(

@@ -18,7 +18,7 @@ pub fn text(report: &Report) -> String {
     let weighted =
         report.overall.metrics.weighted.as_ref().map(|_| "These results are of weighted calls.\n".to_owned());
     parts.push(verdicts.chain(weighted).collect());
-    parts.push(report.findings.iter().map(|finding| wrap("! ", &finding.message)).collect());
+    parts.push(report.findings().map(|finding| wrap("! ", finding)).collect());
     let groups = report.groupings().into_iter().filter(|(by, groups)| match *by {
         "morphology" => groups.0.len() > tables::MOST_MORPHOLOGIES,
         "test point" => false,

@@ -122,17 +122,17 @@ pub struct Distribution {
 
 impl Prediction {
     /// `modelled` is the model's own log. Without one, the calls that carry a prediction count.
-    pub fn of(calls: &[&Call], modelled: Option<Sample>) -> Option<Self> {
+    pub fn of(calls: &[&Call], modelled: Option<&Distribution>) -> Option<Self> {
         let paired = calls.iter().filter(|call| modelled.is_some() || call.tags.predicted.is_some());
         let scored: Vec<_> =
             paired.filter_map(|call| Some((call.horizontal_error()?, call.tags.predicted))).collect();
         let measured: Sample = scored.iter().map(|(error, _)| *error).collect();
-        let predicted =
-            modelled.unwrap_or_else(|| scored.iter().filter_map(|(_, error)| error.map(f64::from)).collect());
-        let mean = predicted.mean()?;
+        let carried = || scored.iter().filter_map(|(_, error)| error.map(f64::from)).collect();
+        let predicted = modelled.cloned().unwrap_or_else(|| Distribution::of(&carried()));
+        let mean = predicted.mean_error?;
         let interval = measured.mean_interval(CONFIDENCE).filter(|_| measured.count() >= 20);
         Some(Self {
-            predicted: Distribution::of(&predicted),
+            predicted,
             measured: Distribution::of(&measured),
             measured_mean_interval: mean_interval(&measured, CONFIDENCE),
             valid: interval.map(|[low, high]| (low..=high).contains(&mean)),
@@ -141,7 +141,7 @@ impl Prediction {
 }
 
 impl Distribution {
-    fn of(errors: &Sample) -> Self {
+    pub(super) fn of(errors: &Sample) -> Self {
         let within = |limit| percentage(errors.within(limit), errors.count());
         Self {
             count: errors.count(),

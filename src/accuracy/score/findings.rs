@@ -86,6 +86,16 @@ pub fn of_the_data(joined: &Joined, rules: &Rules, weighting: &Weighting) -> Vec
             "Rows that could not be read, and are in no figure",
         ),
         (
+            "unreadable-times",
+            joined.ledger.unread_times,
+            "Times that could not be read, and are not in the period or the hours (write them like 2026-03-09 14:05:07)",
+        ),
+        (
+            "not-utf8",
+            joined.ledger.guessed_names,
+            "Rows that are not UTF-8, whose names were read as Windows-1252 (if they look wrong, save the log as UTF-8)",
+        ),
+        (
             "no-truth",
             fixes(|fix| fix.horizontal_error.is_none()),
             "Fixes with no truth, which count towards yield only",

@@ -33,17 +33,22 @@ impl<T: Serialize> Serialize for Grouped<T> {
     }
 }
 
+/// What a name need only be unique within.
+pub fn parents(dimension: Dimension) -> &'static [Dimension] {
+    match dimension {
+        Dimension::TestPoint => &[Dimension::Region, Dimension::Building],
+        Dimension::Building => &[Dimension::Region],
+        _ => &[],
+    }
+}
+
 /// Empty if no call has such a label. Where point 1 of one building is not point 1 of the next,
 /// or likewise buildings in regions, each name follows its parent's, as in `Tower/1`.
 pub fn split<'a>(calls: &'a [Call], dimension: Dimension, names: &Names) -> Vec<(String, Vec<&'a Call>)> {
     if calls.iter().all(|call| call.tags.get(dimension).is_none()) {
         return Vec::new();
     }
-    let parents: &[Dimension] = match dimension {
-        Dimension::TestPoint => &[Dimension::Region, Dimension::Building],
-        Dimension::Building => &[Dimension::Region],
-        _ => &[],
-    };
+    let parents = parents(dimension);
     let mut groups: BTreeMap<[Option<Label>; 3], Vec<&Call>> = BTreeMap::new();
     for call in calls {
         let own = call.tags.get(dimension);

@@ -27,7 +27,6 @@ use super::campaign::{Datum, Description, Rules};
 use super::join::{Joined, join};
 use super::plan::audit::{self, Audit};
 use super::read::{GpsTime, Input, Unreadable};
-use super::stats::Sample;
 use super::tags::{Dimension, Names, Tags};
 use super::{Campaign, CampaignError, Listing, Setting};
 use crate::geodesy::VerticalDatum;
@@ -103,7 +102,7 @@ impl Report {
         let all: Vec<&Call> = joined.calls.iter().collect();
         let modelled = (!joined.predicted.is_empty()).then(|| predicted_errors(joined.predicted.iter()));
         let ((overall, compliance), (mut findings, indoor_audit)) = rayon::join(
-            || (Summary::of(&all, &rules, modelled), compliance::verdicts(&joined.calls)),
+            || (Summary::of(&all, &rules, modelled.as_ref()), compliance::verdicts(&joined.calls)),
             || {
                 let audit = audit::of_calls(&joined.calls, &joined.ledger.names, setting.site);
                 (findings::systematic(&joined, &all, setting), audit)
@@ -152,6 +151,11 @@ impl Report {
         })
     }
 
+    /// What a reader should know, for a form that has no place for it.
+    pub fn findings(&self) -> impl Iterator<Item = &str> {
+        self.findings.iter().map(|finding| finding.message.as_str())
+    }
+
     /// Each grouping's name, and its groups.
     pub(super) fn groupings(&self) -> [(&'static str, &Grouped<Summary>); 7] {
         [
@@ -167,7 +171,7 @@ impl Report {
 }
 
 impl Summary {
-    fn of(calls: &[&Call], rules: &Rules, modelled: Option<Sample>) -> Self {
+    fn of(calls: &[&Call], rules: &Rules, modelled: Option<&Distribution>) -> Self {
         Self {
             metrics: Metrics::of(calls, rules.outlier),
             uncertainty: Uncertainty::of(calls),
@@ -178,19 +182,30 @@ impl Summary {
 }
 
 fn summaries(joined: &Joined, dimension: Dimension, rules: &Rules) -> Grouped<Summary> {
-    let mut modelled: HashMap<_, Vec<&Tags>> = HashMap::new();
-    for tags in joined.predicted.iter().filter(|tags| tags.get(dimension).is_some()) {
-        modelled.entry(tags.get(dimension)).or_default().push(tags);
+    // A model's point 1 is that of its own building, where both logs name buildings.
+    let is_shared = |parent: &Dimension| {
+        joined.predicted.iter().any(|tags| tags.get(*parent).is_some())
+            && joined.calls.iter().any(|call| call.tags.get(*parent).is_some())
+    };
+    let parents: Vec<Dimension> = groups::parents(dimension).iter().copied().filter(is_shared).collect();
+    let key = |tags: &Tags| {
+        Some((tags.get(dimension)?, parents.iter().map(|parent| tags.get(*parent)).collect::<Vec<_>>()))
+    };
+    let mut rows: HashMap<_, Vec<&Tags>> = HashMap::new();
+    for (key, tags) in joined.predicted.iter().filter_map(|tags| Some((key(tags)?, tags))) {
+        rows.entry(key).or_default().push(tags);
     }
+    let modelled: HashMap<_, _> =
+        rows.into_iter().map(|(key, rows)| (key, predicted_errors(rows.into_iter()))).collect();
     let summarise = |(name, calls): (String, Vec<&Call>)| {
-        let own = calls.first().and_then(|call| modelled.get(&call.tags.get(dimension)));
-        (name, Summary::of(&calls, rules, own.map(|rows| predicted_errors(rows.iter().copied()))))
+        let own = calls.first().and_then(|call| modelled.get(&key(&call.tags)?));
+        (name, Summary::of(&calls, rules, own))
     };
     Grouped(split(&joined.calls, dimension, &joined.ledger.names).into_par_iter().map(summarise).collect())
 }
 
-fn predicted_errors<'a>(rows: impl Iterator<Item = &'a Tags>) -> Sample {
-    rows.filter_map(|tags| tags.predicted.map(f64::from)).collect()
+fn predicted_errors<'a>(rows: impl Iterator<Item = &'a Tags>) -> Distribution {
+    Distribution::of(&rows.filter_map(|tags| tags.predicted.map(f64::from)).collect())
 }
 
 fn period(calls: &[Call]) -> Option<[String; 2]> {

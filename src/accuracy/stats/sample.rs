@@ -40,7 +40,7 @@ impl Sample {
 
     /// The smallest measurement that at least `percent` of them do not exceed.
     pub fn percentile(&self, percent: usize) -> Option<f64> {
-        self.ranked((self.count() * percent).div_ceil(100))
+        self.ranked((self.count() * percent).div_ceil(100).max(1))
     }
 
     /// The measurements that enclose the true percentile with at least 90 % confidence, whatever

@@ -6,7 +6,7 @@ mod simulate;
 
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -34,8 +34,15 @@ pub fn run(args: Args) -> super::CommandResult {
 
 /// Writes a file, or standard output for `-`.
 fn write_to(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let named =
-        |error: io::Error| io::Error::new(error.kind(), format!("cannot write {}: {error}", path.display()));
+    let name = if is_standard(path) { "to standard output".into() } else { path.to_string_lossy() };
+    let named = |error: io::Error| {
+        // The `csv` crate hides the kind, by which a closed pipe is known.
+        let kind = match error.get_ref().and_then(|inner| inner.downcast_ref()).map(csv::Error::kind) {
+            Some(csv::ErrorKind::Io(inner)) => inner.kind(),
+            _ => error.kind(),
+        };
+        io::Error::new(kind, format!("cannot write {name}: {error}"))
+    };
     let out: Box<dyn Write> = if is_standard(path) {
         Box::new(io::stdout().lock())
     } else {
@@ -43,6 +50,15 @@ fn write_to(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -
     };
     let mut out = BufWriter::new(out);
     write(&mut out).and_then(|()| out.flush()).map_err(named)
+}
+
+/// A slip such as `--csv calls.csv` must not cost a campaign its log.
+fn refuse_to_overwrite(inputs: &[PathBuf], outputs: &[&PathBuf]) -> Result<(), String> {
+    let inputs: Vec<PathBuf> = inputs.iter().filter_map(|path| path.canonicalize().ok()).collect();
+    match outputs.iter().find(|path| path.canonicalize().is_ok_and(|path| inputs.contains(&path))) {
+        Some(path) => Err(format!("{} is one of the inputs; write to another file", path.display())),
+        None => Ok(()),
+    }
 }
 
 fn is_standard(path: &Path) -> bool {

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use clap::value_parser;
 
-use super::{is_standard, write_json, write_to};
+use super::{is_standard, refuse_to_overwrite, write_json, write_to};
 use crate::accuracy::plan::indoor::{self, Morphologies};
 use crate::accuracy::plan::outdoor::{self, Density};
 use crate::accuracy::plan::size::{Expectation, Sizes};
@@ -77,16 +77,16 @@ struct Output {
 #[derive(clap::Args)]
 struct Size {
     /// The expected mean error in metres
-    #[arg(long, value_name = "M", default_value_t = 50.0, value_parser = metres)]
+    #[arg(long, value_name = "METRES", default_value_t = 50.0, value_parser = metres)]
     mean_error: f64,
     /// The errors' expected standard deviation [default: a Rayleigh error's]
-    #[arg(long, value_name = "M", value_parser = metres)]
+    #[arg(long, value_name = "METRES", value_parser = metres)]
     std_dev: Option<f64>,
     /// The expected 67th percentile [default: a Rayleigh error's]
-    #[arg(long, value_name = "M", value_parser = metres)]
+    #[arg(long, value_name = "METRES", value_parser = metres)]
     p67: Option<f64>,
     /// How closely the mean is to be known, in metres either side
-    #[arg(long, value_name = "M", default_value_t = 5.0, value_parser = metres)]
+    #[arg(long, value_name = "METRES", default_value_t = 5.0, value_parser = metres)]
     margin: f64,
     /// How closely a percentile is to be known, in percent either side
     #[arg(long, value_name = "PERCENT", default_value_t = 5.0, value_parser = |text: &str| within(text, 0.1, 50.0))]
@@ -123,6 +123,7 @@ pub fn run(args: Args) -> CommandResult {
 }
 
 fn outdoor(args: &Outdoor) -> CommandResult {
+    args.output.spare([&args.area].into_iter().chain(&args.density))?;
     let geodesy = Geodesy::open(&GeodesyConfig::default(), Path::new(""))?;
     let area = Features::read(&args.area, &[], &geodesy)?;
     let field = args.density_field.as_deref();
@@ -133,6 +134,7 @@ fn outdoor(args: &Outdoor) -> CommandResult {
 }
 
 fn indoor(args: &Indoor) -> CommandResult {
+    args.output.spare(&args.areas)?;
     let site = open_site(&args.site.load()?)?;
     let morphologies = match (args.morphology, args.areas.as_deref().unwrap_or_default()) {
         (Some(one), _) => Morphologies::Everywhere(one),
@@ -165,6 +167,14 @@ fn size(args: &Size) -> CommandResult {
 }
 
 impl Output {
+    /// Refuses to write over these files, which may name a layer.
+    fn spare<'a>(&self, inputs: impl IntoIterator<Item = &'a String>) -> Result<(), String> {
+        let files =
+            |path: &'a String| [path.as_str(), path.rsplit_once('#').map_or(path.as_str(), |(file, _)| file)];
+        let inputs: Vec<PathBuf> = inputs.into_iter().flat_map(files).map(PathBuf::from).collect();
+        refuse_to_overwrite(&inputs, &self.csv.iter().chain(&self.geojson).collect::<Vec<_>>())
+    }
+
     fn write(&self, points: &[impl serde::Serialize]) -> CommandResult {
         let csv = self.csv.as_deref().or(self.geojson.is_none().then_some(Path::new("-")));
         if csv.is_some_and(is_standard) && self.geojson.as_deref().is_some_and(is_standard) {

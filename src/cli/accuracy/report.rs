@@ -5,9 +5,9 @@ use std::process::ExitCode;
 
 use toml::{Table, Value};
 
-use super::{is_standard, write_json, write_to};
+use super::{is_standard, refuse_to_overwrite, write_json, write_to};
 use crate::accuracy::{Campaign, Report, Setting, render};
-use crate::cli::{CommandResult, SOME_UNREADABLE, SiteArgs, open_site};
+use crate::cli::{CommandResult, SOME_UNREADABLE, SiteArgs, note, note_guessed_text, open_site};
 use crate::config::{Config, ConfigError};
 use crate::formats::text;
 use crate::geodesy::Geodesy;
@@ -64,7 +64,7 @@ pub fn run(args: Args) -> CommandResult {
         return Err("only one form can go to standard output; give the others a file".into());
     }
     let campaign = args.campaign()?;
-    refuse_to_overwrite(&campaign, &outputs)?;
+    refuse_to_overwrite(&[campaign.logs(), Vec::from_iter(args.campaign.clone())].concat(), &outputs)?;
     let config = args.site.as_ref().map(SiteArgs::load).transpose()?;
     let site = config.as_ref().map(open_site).transpose()?;
     let Config { feed, geodesy, base, .. } = config.unwrap_or_default();
@@ -75,7 +75,7 @@ pub fn run(args: Args) -> CommandResult {
     let report = Report::new(&campaign, &Setting { geodesy: &geodesy, feed: &feed, site: site.as_ref() })?;
 
     for row in &report.unreadable.listed {
-        eprintln!("zgate: {}, line {}: {}", text::one_line(&row.file), row.line, row.cause);
+        note(format_args!("{}, line {}: {}", text::one_line(&row.file), row.line, row.cause));
     }
     if let Some(path) = &args.csv {
         write_to(path, |out| render::write_metrics(&report, out))?;
@@ -90,19 +90,10 @@ pub fn run(args: Args) -> CommandResult {
         write_json(&report)?;
     } else if printed == 0 {
         write_to(Path::new("-"), |out| out.write_all(render::text(&report).as_bytes()))?;
+    } else {
+        report.findings().for_each(note);
     }
     Ok(if report.unreadable.count > 0 { SOME_UNREADABLE.into() } else { ExitCode::SUCCESS })
-}
-
-/// A slip such as `--csv calls.csv` must not cost a campaign its log.
-fn refuse_to_overwrite(campaign: &Campaign, outputs: &[&PathBuf]) -> Result<(), String> {
-    let logs = [&campaign.calls, &campaign.fixes, &campaign.truth, &campaign.predicted];
-    let logs: Vec<PathBuf> =
-        logs.iter().filter_map(|log| campaign.base.join(log.path.as_ref()?).canonicalize().ok()).collect();
-    match outputs.iter().find(|path| path.canonicalize().is_ok_and(|path| logs.contains(&path))) {
-        Some(path) => Err(format!("{} is one of the logs; write the report to another file", path.display())),
-        None => Ok(()),
-    }
 }
 
 impl Args {
@@ -144,7 +135,8 @@ impl Args {
 fn read_campaign(path: &Path) -> Result<Table, ConfigError> {
     let bytes = std::fs::read(path)
         .map_err(|error| ConfigError(format!("cannot read {}: {error}", path.display())))?;
-    let text = text::decode(&bytes);
+    note_guessed_text(path);
+    let text = text::decode_lines(&bytes);
     // Read as a campaign first, since only then does an error know its line.
     toml::from_str::<Campaign>(&text)
         .and_then(|_| text.parse())

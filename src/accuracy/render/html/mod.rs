@@ -78,7 +78,7 @@ fn summary(report: &Report) -> String {
     } else {
         ""
     };
-    let findings = list(report.findings.iter().map(|finding| finding.message.as_str()));
+    let findings = list(report.findings());
     format!(
         "<section><h2>Result</h2><table class=\"verdicts\"><tbody>{}</tbody></table>\
          <p class=\"note\">An OET-71 pass is shown with at least 90 % confidence; the indoor rules are plain shares. A completed call with no fix counts as a miss. Shares are rounded down.{weighted}</p>{}</section>\n",
