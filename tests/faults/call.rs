@@ -45,10 +45,10 @@ impl Path {
     pub fn faults(self) -> &'static [Fault] {
         use Fault::*;
         match self {
-            Self::AliLink | Self::CadSpill => &[Garbled, Stall, Half, Slow, Hang, Close, Reset, Vanish],
+            Self::HeldProxy => &[Garbled, Stall, Slow, Hang, Close, Reset, Vanish],
             // Here the sender is the receiver.
             Self::SipHook => &[Garbled, Slow, Hang, Close, Vanish],
-            _ => &[Garbled, Stall, Slow, Hang, Close, Reset, Vanish],
+            _ => &[Garbled, Stall, Half, Slow, Hang, Close, Reset, Vanish],
         }
     }
 

@@ -135,7 +135,7 @@ impl Caller {
         let kinds = path.faults().iter().copied().filter(move |fault| !is_steady || !fault.ends_link());
         let one_in = move |fault| match fault {
             // These take a second each, since zgate waits that long to connect to a node again.
-            Fault::Close | Fault::Reset if path.is_composed() => 2000,
+            Fault::Half | Fault::Close | Fault::Reset if path.is_composed() => 2000,
             Fault::Hang => 4000,
             _ => 100,
         };

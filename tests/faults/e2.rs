@@ -45,7 +45,14 @@ fn answer(mut wire: Wire, script: &Script, heartbeats: &AtomicUsize) -> io::Resu
             }
             let call = script.take(&called_number(query));
             let position = String::from_utf8(call.message(Path::E2ToScreen)).unwrap();
-            wire.send_as_sender(&call, b"", &response(query, &position, A_GPS, &call.tag()))?;
+            let answer = response(query, &position, A_GPS, &call.tag());
+            if call.has(Fault::Half) {
+                // The next message is a late answer, to a transaction that nobody waits for.
+                let late = [&answer[..4], &[0xff; 4], &answer[8..]].concat();
+                wire.send(&[call.split(&answer).0, &late].concat())?;
+            } else {
+                wire.send_as_sender(&call, b"", &answer)?;
+            }
         }
     }
 }

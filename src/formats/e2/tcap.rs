@@ -52,7 +52,7 @@ impl Splitter {
 
     /// After an error the stream cannot be followed, and must be closed.
     pub fn next_package(&mut self) -> Result<Option<bytes::Bytes>, DecodeError> {
-        let is_package = self.0.first().is_none_or(|tag| matches!(*tag, 0xe1..=0xe6 | ABORT));
+        let is_package = self.0.first().is_none_or(|tag| is_package_tag(*tag));
         let window = self.0.get(..LONGEST_PACKAGE).unwrap_or(&self.0);
         match Element::split(window).map(|(_, rest)| window.len() - rest.len()) {
             Ok(length) if is_package => Ok(Some(self.0.split_to(length).freeze())),
@@ -60,6 +60,32 @@ impl Splitter {
             _ => Err(DecodeError::malformed("the peer sent what is not ANSI TCAP")),
         }
     }
+
+    /// Whether the package just taken was broken off, and filled up with the start of the next:
+    /// another starts inside it, and none starts after it. Its last values would then be false.
+    pub fn is_spliced(&self, package: &[u8]) -> bool {
+        starts_a_package(&self.0) == Some(false) && {
+            let stream = [package, &self.0].concat();
+            (1..package.len()).any(|at| stream.get(at..).and_then(starts_a_package) == Some(true))
+        }
+    }
+}
+
+fn is_package_tag(tag: u8) -> bool {
+    matches!(tag, 0xe1..=0xe6 | ABORT)
+}
+
+/// `None` if there are too few octets to tell.
+fn starts_a_package(bytes: &[u8]) -> Option<bool> {
+    if !is_package_tag(*bytes.first()?) {
+        return Some(false);
+    }
+    let content = match *bytes.get(1)? {
+        ..=0x80 => 2,
+        long @ 0x81..=0x84 => 2 + usize::from(long & 0x7f),
+        _ => return Some(false),
+    };
+    Some(*bytes.get(content)? == TRANSACTION_ID)
 }
 
 impl<'a> Package<'a> {

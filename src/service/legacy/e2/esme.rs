@@ -113,6 +113,9 @@ impl<T> Esme<T> {
         self.nodes.entry(id).and_modify(|node| node.splitter.push(bytes));
         while let Some(node) = self.nodes.get_mut(&id) {
             match node.splitter.next_package() {
+                Ok(Some(bytes)) if node.splitter.is_spliced(&bytes) => {
+                    self.close(id, "it broke off in the middle of a package", now, policy);
+                }
                 Ok(Some(bytes)) => {
                     let Ok(package) = Package::parse(&bytes) else { continue };
                     (node.heard, node.tested) = (now, None);

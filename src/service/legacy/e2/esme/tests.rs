@@ -74,6 +74,20 @@ fn result(transaction: &[u8], mark: u8) -> Vec<u8> {
 }
 
 #[test]
+fn half_a_package_is_never_made_whole_by_the_next() {
+    let next = result(&[9; 4], 0xbb);
+    for length in 1..next.len() {
+        let mut bench = Bench::new();
+        let answer = result(&bench.ask(1).1, 0xaa);
+        assert_eq!(bench.receive(A, &[&answer[..length], &next].concat()), ["close 0", "ask 1"], "{length}");
+    }
+    // A whole answer still counts, whatever follows it.
+    let mut bench = Bench::new();
+    let answer = result(&bench.ask(1).1, 0xe4);
+    assert_eq!(bench.receive(A, &[&answer[..], b"\r\n"].concat()), ["1: e4", "close 0"]);
+}
+
+#[test]
 fn a_slow_node_is_joined_by_its_mate_and_then_avoided() {
     let mut bench = Bench::new();
     let (node, transaction) = bench.ask(1);
