@@ -44,6 +44,17 @@ fn a_field_is_read_whole_when_its_edge_cuts_a_character_or_nuls_fill_it() {
 }
 
 #[test]
+fn a_layout_may_have_any_line_ending() {
+    for ending in ["\r", "\r\n"] {
+        let layout = example("nena-sample").replace('\n', ending);
+        let Some(run) = convert_in_portland(OWN_LAYOUT, &layout, &["--to", "screen"], caller()) else {
+            return;
+        };
+        assert!(run.expect_exit(0).text().contains(HEIGHT));
+    }
+}
+
+#[test]
 fn the_height_line_is_appended_once_and_says_what_is_not_known() {
     let input = [
         caller(),

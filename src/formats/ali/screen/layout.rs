@@ -90,7 +90,7 @@ impl Layout {
 
     /// Reads a layout file.
     pub fn parse(bytes: &[u8]) -> Result<Self, String> {
-        let layout: Self = toml::from_str(&text::decode(bytes)).map_err(|error| error.to_string())?;
+        let layout: Self = toml::from_str(&text::decode_lines(bytes)).map_err(|error| error.to_string())?;
         layout.check()?;
         Ok(layout)
     }
