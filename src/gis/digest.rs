@@ -31,7 +31,10 @@ fn parts(path: &Path) -> Vec<PathBuf> {
     }
     let is_shapefile = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("shp"));
     let others = SHAPEFILE_PARTS.iter().filter(|_| is_shapefile).map(|part| path.with_extension(part));
-    others.filter(|part| part.is_file()).chain([path.to_owned()]).collect()
+    // A GeoPackage that is open in an editor has its latest edits in a log, which a reader leaves empty.
+    let log = PathBuf::from(format!("{}-wal", path.display()));
+    let log = log.metadata().is_ok_and(|log| log.len() > 0).then_some(log);
+    others.filter(|part| part.is_file()).chain(log).chain([path.to_owned()]).collect()
 }
 
 /// What a file held when it was loaded.
@@ -114,6 +117,10 @@ mod tests {
         assert_eq!(write("b.shp", &bytes), first);
         write("b.dbf", b"fields");
         assert_ne!(write("b.shp", &bytes), first);
+        write("c.gpkg-wal", b"");
+        assert_eq!(write("c.gpkg", &bytes), first);
+        write("c.gpkg-wal", b"edits");
+        assert_ne!(write("c.gpkg", &bytes), first);
         bytes[54_321] = 8;
         assert_ne!(write("a.shp", &bytes), first);
     }

@@ -140,6 +140,21 @@ fn a_vertical_code_in_feet_gives_the_unit() {
     assert_eq!(Dataset::open(tiles.text().trim()).unwrap().rasterband(1).unwrap().unit(), "US survey foot");
 }
 
+#[test]
+fn feet_under_navd88s_code_in_metres_stay_feet() {
+    let folder = tempfile::tempdir().unwrap();
+    let cloud = folder.path().join("scene.las");
+    write_cloud(&cloud, [6e6, 2.1e6]);
+    let horizontal = gdal::spatial_ref::SpatialRef::from_epsg(2227).unwrap().to_wkt().unwrap();
+    let crs = format!(
+        r#"COMPD_CS["a",{horizontal},VERT_CS["NAVD88 height - Geoid12B (Feet)",VERT_DATUM["North American Vertical Datum 1988",2005,AUTHORITY["EPSG","5103"]],UNIT["US survey foot",0.3048006096012192],AXIS["Up",UP],AUTHORITY["EPSG","5703"]]]"#
+    );
+    let tiles = data(&["terrain", "--crs", &crs], &[&cloud], folder.path()).expect_exit(0);
+    let tile = Dataset::open(tiles.text().lines().next().unwrap()).unwrap();
+    assert_eq!(tile.rasterband(1).unwrap().unit(), "US survey foot");
+    assert!(tile.projection().contains("North American Vertical Datum 1988"));
+}
+
 /// The median, the median size and the 90th percentile of the size.
 fn summary(mut differences: Vec<f64>) -> (f64, f64, f64) {
     differences.sort_by(f64::total_cmp);

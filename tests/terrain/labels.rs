@@ -66,6 +66,11 @@ fn in_a_crs_of_feet_metres_count_only_if_the_keys_say_so() {
     assert_unit_is_asked(&site, "a.tif");
     keyed(&site, ("EPSG:2227+5703", IN_FEET.1), &[], &[]);
     assert_ground(&site.answer(&source("a.tif", ELLIPSOID), THERE), 100.0, 0.001);
+    let init = crate::common::zgate(
+        &["init", site.path("a.tif").parent().unwrap().to_str().unwrap(), "--force"],
+        "",
+    );
+    assert!(init.expect_exit(0).stderr.contains("metres in a CRS of feet"));
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn misses(crs: &'static str, point: [f64; 2], [latitude, longitude]: [f64; 2]) -
 }
 
 #[test]
-fn the_british_grid_is_within_3_m_of_ordnance_surveys_test_points() {
+fn the_british_grid_is_within_2_m_of_ordnance_surveys_test_points() {
     // TP08, TP09 and TP16 of the OSTN15 test data.
     for (point, etrs89) in [
         ([362_269.991, 169_978.690], [51.427_547_430, -2.544_076_183]),
@@ -40,7 +40,7 @@ fn the_british_grid_is_within_3_m_of_ordnance_surveys_test_points() {
     ] {
         let Some([east, south]) = misses("EPSG:27700", point, etrs89) else { return };
         println!("{:.2} m", east.hypot(south));
-        assert!(east.hypot(south) < 3.0, "{east} {south}");
+        assert!(east.hypot(south) < 2.0, "{east} {south}");
     }
 }
 

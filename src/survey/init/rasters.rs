@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::Folder;
 use super::draft::Draft;
 use super::geoid::Place;
-use crate::geodesy::VerticalDatum;
+use crate::geodesy::{Declared, VerticalDatum};
 use crate::gis::DataError;
 use crate::location::{LatLon, LengthUnit};
 use crate::terrain::{RasterDescription, describe_raster, rasters_in};
@@ -136,6 +136,15 @@ fn section(folder: &Folder, path: &str, tiles: &[&Tile], draft: &mut Draft) {
             "By its name this is not bare earth, so it is not used: roofs and trees would count as ground.",
         );
         draft.comment("A surface model can give building heights: see `zgate data heights --help`.");
+    }
+    let is_mixed = |own: &Declared| {
+        own.unit == Some(LengthUnit::Metre)
+            && own.horizontal_unit.is_some_and(|unit| unit != LengthUnit::Metre)
+    };
+    if !needs.is_surface && first.declared.as_ref().is_some_and(is_mixed) {
+        draft.add_step(&format!(
+            "Check a known height in {path}: it declares metres in a CRS of feet, as tools often do by mistake."
+        ));
     }
     draft.source("terrain", path, !needs.is_surface, |draft| {
         if needs.crs {

@@ -73,8 +73,15 @@ impl Georeference {
         if declared.unit.is_some_and(|declared| declared != vertical_unit) {
             return Err("declares another unit than --unit; give --crs without its vertical part too".into());
         }
+        if vertical_unit != LengthUnit::Metre {
+            crs = without_metric_code(&crs).unwrap_or(crs);
+        }
         let mut vertical_codes = [VERTICAL_CRS, VERTICAL_DATUM].into_iter().filter_map(key);
-        if !crs.is_compound() && vertical_codes.any(|code| NAVD88_CODES.contains(&code)) {
+        let is_navd88 = match declared.datum {
+            Some(datum) => datum == VerticalDatum::NAVD88,
+            None => vertical_codes.any(|code| NAVD88_CODES.contains(&code)),
+        };
+        if is_navd88 && !crs.is_compound() {
             crs = with_navd88(&crs, vertical_unit).unwrap_or(crs);
         }
         Ok(Self { crs: crs.to_wkt().map_err(|error| error.to_string())?, horizontal_unit, vertical_unit })
@@ -85,6 +92,15 @@ impl Georeference {
         let parse = |wkt| SpatialRef::from_wkt(wkt).ok();
         self == other || (self.vertical_unit == other.vertical_unit && parse(&self.crs) == parse(&other.crs))
     }
+}
+
+/// The horizontal part of a CRS whose vertical code is not one in feet. Producers keep a datum's
+/// code in metres and change its unit, and GDAL would write the code alone.
+fn without_metric_code(crs: &SpatialRef) -> Option<SpatialRef> {
+    let json: serde_json::Value = serde_json::from_str(&crs.to_projjson().ok()?).ok()?;
+    let code = u32::try_from(json["components"][1]["id"]["code"].as_u64()?).ok()?;
+    let horizontal = || SpatialRef::from_definition(&json["components"][0].to_string()).ok();
+    VerticalDatum::from_epsg(code).foot().is_none().then(horizontal)?
 }
 
 fn with_navd88(horizontal: &SpatialRef, unit: LengthUnit) -> Option<SpatialRef> {
