@@ -76,3 +76,12 @@ fn points_may_be_in_state_plane_feet_if_they_say_so() {
             .contains("--control-crs")
     );
 }
+
+#[test]
+fn a_points_name_does_not_decide_the_decimal_mark() {
+    let site = Site::new();
+    site.raster("a.tif", Grid::degrees([0, 0], [10, 10]), |_, _| 100.0);
+    let table = "id;lat;lon;elevation\n1.2;29,9995;-139,9995;99,750\n";
+    let report = check(&site, &source("a.tif", ELLIPSOID), table, "--control-datum WGS84-ellipsoid");
+    assert_near(&report.expect_exit(0).json()["control"]["summary"]["meanError"], 0.25, 0.001);
+}

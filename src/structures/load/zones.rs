@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use geo::algorithm::indexed::IntervalTreeMultiPolygon;
 use geo::{Area, BoundingRect, Contains, Point};
 
 use super::builder::{Builder, File};
@@ -170,9 +171,10 @@ fn buildings_in(builder: &Builder, shape: &Shape) -> (BTreeSet<usize>, f64) {
         .index
         .within(&shape.plane, [bounds.min().into(), bounds.max().into()])
         .map(|part| &builder.store.parts[part]);
+    let area = IntervalTreeMultiPolygon::new(&shape.polygons);
     let parts: Vec<_> = near
         .filter(|part| builder.store.records[part.owner as usize].kind == Kind::Building)
-        .filter(|part| shape.polygons.contains(&Point::from(shape.plane.to_metres(part.patch.centre.at()))))
+        .filter(|part| area.contains(&Point::from(shape.plane.to_metres(part.patch.centre.at()))))
         .collect();
     (
         parts.iter().map(|part| part.owner as usize).collect(),

@@ -88,8 +88,9 @@ impl ControlPoints {
         let file = File::open(path).map_err(|error| failed(&error))?;
         let is_header = |header: &Header| header.has(&EAST) && header.has(&NORTH) && header.has(&UP);
         let table = Table::open(file, "latitude, longitude and elevation columns (or x, y and z)", is_header);
-        let table = table.map_err(|error| failed(&error))?;
+        let mut table = table.map_err(|error| failed(&error))?;
         let reader = Reader::new(table.header(), datum, crs, geodesy).map_err(|error| failed(&*error))?;
+        table.numbers_in([&reader.east, &reader.north, &reader.up]);
         let mut read = Self { file: path.display().to_string(), points: Vec::new(), bad_rows: Vec::new() };
         for row in table {
             let (line, point) = match row.map_err(|error| failed(&error))? {
