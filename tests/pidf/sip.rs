@@ -78,6 +78,18 @@ impl Centre {
         Some(Self { kamailio: Kamailio::shipped(zgate, seconds, call_handler.address)?, call_handler })
     }
 
+    /// With a change to the shipped config.
+    fn edited(zgate: SocketAddr, edit: impl Fn(String) -> String) -> Option<Self> {
+        let (call_handler, config) = (Scripted::start(|_, _| true), tempfile::NamedTempFile::new().unwrap());
+        let shipped = std::fs::read_to_string(project("deploy/kamailio/kamailio.cfg")).unwrap();
+        let included = format!("{:?}", project("deploy/kamailio/zgate.cfg"));
+        std::fs::write(&config, edit(shipped.replace("\"zgate.cfg\"", &included))).unwrap();
+        Some(Self {
+            kamailio: Kamailio::relay(config.path(), zgate, 60, call_handler.address)?,
+            call_handler,
+        })
+    }
+
     /// The INVITE as the call handler gets it.
     fn call(&self, fields: &str, body: &[u8]) -> Message {
         let before = self.call_handler.received().len();
@@ -112,28 +124,77 @@ fn a_location_by_value_is_enriched_and_every_other_byte_of_the_body_kept() {
     assert!(centre.call(BY_VALUE, &parts(70_000)).body == parts(70_000));
 }
 
+/// A call handler that answers with a status for an INVITE that zgate added to, and with 486 for any other.
+fn refusing(status: u16) -> Scripted {
+    Scripted::start(move |message, stream| {
+        let has_ours =
+            message.head.contains("loc-src") || String::from_utf8_lossy(&message.body).contains("zgate");
+        let is_copied =
+            |line: &&str| ["Via", "From", "To", "Call-ID", "CSeq"].iter().any(|name| line.starts_with(name));
+        let fields: String =
+            message.head.lines().filter(is_copied).map(|line| format!("{line}\r\n")).collect();
+        let status = if has_ours { status } else { 486 };
+        let reply = format!("SIP/2.0 {status} No\r\n{fields}Content-Length: 0\r\n\r\n");
+        !message.head.starts_with("INVITE") || stream.write_all(reply.as_bytes()).is_ok()
+    })
+}
+
+#[test]
+fn a_call_handler_that_refuses_what_was_added_gets_the_original() {
+    let lis = Scripted::lis(held_response());
+    let links = format!("{}public_url = 'http://zgate.test'\n{SIP_LINK}", held_link(lis.address));
+    let Some(server) = gateway(&links) else { return };
+    for (refusal, heard, invites) in [(424, "486", 2), (400, "486", 2), (603, "603", 1)] {
+        let call_handler = refusing(refusal);
+        let Some(kamailio) = Kamailio::shipped(server.address("sip-1"), 60, call_handler.address) else {
+            return;
+        };
+        let fields = format!("{BY_VALUE}Geolocation: <http://{}/a>\r\n", lis.address);
+        let mut caller = BufReader::new(kamailio.invite(&fields, &parts(0)));
+        let last = std::iter::from_fn(|| Message::read(&mut caller))
+            .find(|reply| !reply.head.starts_with("SIP/2.0 1"));
+        assert_eq!(&last.unwrap().head[8..11], heard);
+
+        let mut received = call_handler.received();
+        received.retain(|message| message.head.starts_with("INVITE"));
+        assert_eq!((received.len(), received[0].fields("geolocation").len()), (invites, 3));
+        assert_enriched(parts(0), received[0].body.clone());
+        assert!(
+            received[1..]
+                .iter()
+                .all(|again| again.body == parts(0) && again.fields("geolocation").len() == 2)
+        );
+    }
+}
+
+#[test]
+fn a_config_s_own_branch_route_still_runs() {
+    let Some(server) = gateway(SIP_LINK) else { return };
+    let edit = |config: String| {
+        config.replace("\troute(ZGATE);", "t_on_branch(\"OWN\");\nroute(ZGATE);")
+            + "branch_route[OWN] { append_hf(\"Own: yes\\r\\n\"); }\n"
+    };
+    let Some(centre) = Centre::edited(server.address("sip-1"), edit) else { return };
+    let invite = centre.call(BY_VALUE, &parts(0));
+    assert_eq!(invite.fields("own"), ["yes"]);
+    assert_enriched(parts(0), invite.body);
+}
+
 #[test]
 fn an_earlier_edit_of_the_body_is_kept_when_it_is_applied_as_the_manual_says() {
     let Some(server) = gateway(SIP_LINK) else { return };
-    let (call_handler, config) = (Scripted::start(|_, _| true), tempfile::NamedTempFile::new().unwrap());
     let before_record_route = "\tif (is_method(\"INVITE\")) {";
-    let edited = std::fs::read_to_string(project("deploy/kamailio/kamailio.cfg"))
-        .unwrap()
-        .replace(
-            "include_file \"zgate.cfg\"",
-            &format!("loadmodule \"textopsx.so\"\ninclude_file {:?}", project("deploy/kamailio/zgate.cfg")),
-        )
-        .replace(
+    let edit = |config: String| {
+        config.replace("include_file", "loadmodule \"textopsx.so\"\ninclude_file").replace(
             before_record_route,
             &format!("replace_body(\"v=0\", \"v=7\");\nmsg_apply_changes();\n{before_record_route}"),
-        );
-    std::fs::write(&config, edited).unwrap();
-    let kamailio = Kamailio::relay(config.path(), server.address("sip-1"), 60, call_handler.address);
-    let Some(kamailio) = kamailio else { return };
+        )
+    };
+    let Some(centre) = Centre::edited(server.address("sip-1"), edit) else { return };
     let mut expected = parts(0);
     let version = expected.windows(3).position(|bytes| bytes == b"v=0").unwrap();
     expected[version + 2] = b'7';
-    assert_enriched(expected, Centre { kamailio, call_handler }.call(BY_VALUE, &parts(0)).body);
+    assert_enriched(expected, centre.call(BY_VALUE, &parts(0)).body);
 }
 
 #[test]
