@@ -73,7 +73,7 @@ fn a_held_request_gets_a_valid_pidf_lo_with_the_original_octets() {
     assert!(query.ends_with("82090d00210a0553551000"));
     assert_eq!(
         (reply.header("content-type"), reply.header("cache-control")),
-        (Some("application/held+xml"), Some("no-store"))
+        (Some("application/held+xml;charset=utf-8"), Some("no-store"))
     );
     for part in ["Ellipsoid", ">25.1", POSITION, ">A-GPS</"] {
         assert!(reply.text().contains(part), "{part} in {}", reply.text());

@@ -33,7 +33,7 @@ fn post_and_get_are_enriched_from_the_simulated_lis() {
     let proxied = dereference(&server, "/a", REQUEST).expect(200);
     assert!(direct.text().starts_with("<locationResponse"));
     assert_enriched(direct.body, &proxied.body);
-    assert_eq!(proxied.header("content-type"), Some("application/held+xml"));
+    assert_eq!(proxied.header("content-type"), Some("application/held+xml;charset=utf-8"));
 
     let bare = request(server.address("held-1"), "GET", "/a", &[], b"").expect(200);
     assert_enriched(portland_call(), &bare.body);

@@ -79,11 +79,11 @@ impl Lis {
             .is_some_and(|types| types.contains(held::MEDIA_TYPE));
         let (media_type, content) = match (head.method, &self.bare) {
             (Method::GET, Some(bare)) if !wants_held => (held::PIDF_MEDIA_TYPE, bare.clone()),
-            (Method::GET, _) => (held::MEDIA_TYPE, self.response.clone()),
+            (Method::GET, _) => (held::CONTENT_TYPE, self.response.clone()),
             (Method::POST, _) => {
                 let request = to_bytes(Body::new(body), pidf::MAX_MESSAGE).await.unwrap_or_default();
                 let refusal = held::Request::parse(&request).err().map(|error| held::refusal(&error));
-                (held::MEDIA_TYPE, refusal.map_or_else(|| self.response.clone(), Bytes::from))
+                (held::CONTENT_TYPE, refusal.map_or_else(|| self.response.clone(), Bytes::from))
             }
             _ => return Ok(StatusCode::METHOD_NOT_ALLOWED.into_response()),
         };

@@ -10,6 +10,8 @@ use crate::formats::{DecodeError, text};
 use crate::location::{Answer, Fix};
 
 pub const MEDIA_TYPE: &str = "application/held+xml";
+/// Of what zgate writes. RFC 5985 §5 requires the charset.
+pub const CONTENT_TYPE: &str = "application/held+xml;charset=utf-8";
 pub const PIDF_MEDIA_TYPE: &str = "application/pidf+xml";
 
 /// A `locationRequest`. The default, any location at all, is also what a GET asks for.

@@ -12,7 +12,8 @@ use super::xml::Node;
 
 #[derive(Debug, Default)]
 pub struct Policy {
-    retransmission_allowed: Option<bool>,
+    /// RFC 4119 §2.2.2 has it written out as no, where nothing was said.
+    retransmission_allowed: bool,
     retention_expiry: Option<String>,
     external_ruleset: Option<String>,
     note_well: Option<String>,
@@ -24,7 +25,7 @@ impl Policy {
     pub fn read(holder: Node, geopriv: Node) -> Self {
         let rule = |name| geopriv.child("usage-rules")?.child_text(name);
         Self {
-            retransmission_allowed: rule("retransmission-allowed").map(|word| is_true(&word)),
+            retransmission_allowed: rule("retransmission-allowed").is_some_and(|word| is_true(&word)),
             retention_expiry: rule("retention-expiry").and_then(date_time),
             external_ruleset: rule("external-ruleset").or_else(|| rule("ruleset-reference")).and_then(uri),
             note_well: rule("note-well").map(Cow::into_owned),
@@ -40,17 +41,11 @@ impl Policy {
 
     pub fn write_rules(&self, out: &mut Markup) {
         let rules = [
-            (
-                "gbp:retransmission-allowed",
-                self.retransmission_allowed.map(|yes| if yes { "true" } else { "false" }),
-            ),
+            ("gbp:retransmission-allowed", Some(if self.retransmission_allowed { "true" } else { "false" })),
             ("gbp:retention-expiry", self.retention_expiry.as_deref()),
             ("gbp:external-ruleset", self.external_ruleset.as_deref()),
             ("gbp:note-well", self.note_well.as_deref()),
         ];
-        if rules.iter().all(|(_, value)| value.is_none()) {
-            return out.tag("gp:usage-rules").empty();
-        }
         out.tag("gp:usage-rules").attribute("xmlns:gbp", POLICY).children(|out| {
             for (name, value) in rules {
                 value.into_iter().for_each(|value| out.tag(name).text(value));

@@ -10,7 +10,9 @@ use super::write::Kind;
 use super::xml::{Node, Tree};
 use super::{civic, coordinates, held, namespace, shape};
 use crate::formats::{DecodeError, text};
-use crate::location::{Altitude, Civic, Fix, Geodetic, Original, Provenance, Warning, WarningCode};
+use crate::location::{
+    Altitude, Civic, Confidence, Fix, Geodetic, Original, Provenance, Warning, WarningCode,
+};
 
 const MAX_LOCATIONS: usize = 64;
 
@@ -142,7 +144,14 @@ fn with_our_altitude(geodetic: Geodetic, shape: Node) -> Result<Geodetic, Decode
     let Some(node) = shape.parent().and_then(|info| ours(info, "altitude")) else { return Ok(geodetic) };
     let altitude = coordinates::number(&node.text()).map(Altitude);
     let vertical_uncertainty = node.attribute("uncertainty").and_then(|metres| coordinates::number(&metres));
-    Ok(Geodetic { altitude, vertical_uncertainty, ..geodetic }.checked()?)
+    let confidence = match (vertical_uncertainty, geodetic.confidence) {
+        (Some(_), Confidence::Conventional) => {
+            let percent = node.attribute("confidence").and_then(|percent| coordinates::number(&percent));
+            percent.map_or(Confidence::Unknown, Confidence::stated)
+        }
+        (_, stated) => stated,
+    };
+    Ok(Geodetic { altitude, vertical_uncertainty, confidence, ..geodetic }.checked()?)
 }
 
 /// The ten digits of a North American number in a `tel:`, `sip:` or `pres:` URI.

@@ -143,8 +143,10 @@ pub fn location(out: &mut Markup, fix: &Fix, answer: &Answer, address: Option<&C
         civic::write(out, address);
     }
     if let Some(position) = &answer.position {
-        confidence(out, position, fix.geodetic.as_ref().map_or(Pdf::Normal, |stated| stated.pdf));
-        vertical(out, position, answer);
+        let pdf = fix.geodetic.as_ref().map_or(Pdf::Normal, |stated| stated.pdf);
+        confidence(out, position, pdf);
+        altitude(out, position, pdf);
+        vertical(out, answer);
     }
 }
 
@@ -207,7 +209,8 @@ fn pos(out: &mut Markup, position: &Position, altitude: Option<f64>) {
 
 /// One element speaks for every axis, so it gives the lowest confidence among them.
 fn confidence(out: &mut Markup, position: &Position, pdf: Pdf) {
-    if position.horizontal_uncertainty.or(position.vertical_uncertainty).is_none() {
+    // A point has none (RFC 7459 §4.1).
+    if position.horizontal_uncertainty.is_none() {
         return;
     }
     let pdf = match pdf {
@@ -222,14 +225,21 @@ fn confidence(out: &mut Markup, position: &Position, pdf: Pdf) {
     }
 }
 
-fn vertical(out: &mut Markup, position: &Position, answer: &Answer) {
-    // No standard shape has an altitude and only one of the two uncertainties.
+/// No standard shape has an altitude and only one of the two uncertainties.
+fn altitude(out: &mut Markup, position: &Position, pdf: Pdf) {
     let has_no_shape = position.horizontal_uncertainty.is_some() != position.vertical_uncertainty.is_some();
     if let Some(metres) = position.altitude.filter(|_| has_no_shape) {
+        // The attribute cannot name a pdf.
+        let confidence =
+            position.vertical_uncertainty.and(position.confidence_upward()).filter(|_| pdf == Pdf::Normal);
         out.tag("altitude")
             .optional("uncertainty", position.vertical_uncertainty.map(centimetres_up))
+            .optional("confidence", confidence)
             .text(round_to(metres, 3));
     }
+}
+
+fn vertical(out: &mut Markup, answer: &Answer) {
     if let Some(height) = &answer.height {
         out.tag("height")
             .optional("uncertainty", height.uncertainty.map(centimetres_up))

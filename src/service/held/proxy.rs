@@ -195,7 +195,7 @@ fn remove_hop_by_hop(headers: &mut HeaderMap) {
     });
 }
 
-/// Drops what vouched for the old bytes. A location must not be cached (RFC 5985 §8).
+/// Drops what vouched for the old bytes. A location should not be cached (RFC 5985 §8).
 fn describe_new_body(headers: &mut HeaderMap, length: usize) {
     remove_where(headers, |name| {
         matches!(name.as_str(), "etag" | "content-md5" | "digest" | "content-digest" | "repr-digest")

@@ -114,6 +114,12 @@ fn usage_rules_and_time_are_copied_in_a_valid_form() {
 }
 
 #[test]
+fn with_no_usage_rules_retransmission_is_not_allowed() {
+    let output = enriched_text(&located(ELLIPSOID), false);
+    assert_eq!(texts(&output, namespace::POLICY, "retransmission-allowed"), ["false"; 2]);
+}
+
+#[test]
 fn ids_stay_unique() {
     assert_valid(enriched(presence(&holder("tuple", "zgate-vertical", ELLIPSOID)), false));
 }
@@ -156,6 +162,21 @@ fn a_new_document_is_valid_carries_the_original_and_reads_back() {
         let again = decoded(&output).unwrap();
         assert_eq!((summary(&again).as_str(), again.call.number.as_deref()), (read_back, Some("5035550100")));
         assert_eq!(enriched_text(&output, false), output);
+    }
+}
+
+#[test]
+fn a_point_has_no_confidence_and_its_altitude_keeps_its_own() {
+    for stated in [Confidence::stated(90.0), Confidence::Unknown] {
+        let mut fix = foreign_fix("<gml:Point><gml:pos>1 2 3</gml:pos></gml:Point>", b"00");
+        fix.geodetic =
+            fix.geodetic.map(|at| Geodetic { vertical_uncertainty: Some(4.0), confidence: stated, ..at });
+        let output =
+            String::from_utf8(encode(&fix, &full_answer(&fix), &PidfConfig::default()).bytes).unwrap();
+        assert_valid(&output);
+        assert!(texts(&output, namespace::CONFIDENCE, "confidence").is_empty());
+        let again = decoded(&output).unwrap().geodetic.unwrap();
+        assert_eq!((again.vertical_uncertainty, again.confidence), (Some(4.0), stated));
     }
 }
 

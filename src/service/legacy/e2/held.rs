@@ -39,7 +39,7 @@ pub async fn respond(source: Arc<Source>, request: Request<Incoming>) -> Respons
         Ok(request) => answer(&source, &head.uri, &request, wants_json).await,
         Err(error) => Err(held::refusal(&error)),
     };
-    let media_type = if wants_json && answered.is_ok() { JSON } else { held::MEDIA_TYPE };
+    let media_type = if wants_json && answered.is_ok() { JSON } else { held::CONTENT_TYPE };
     ([(CONTENT_TYPE, media_type), (CACHE_CONTROL, "no-store")], answered.unwrap_or_else(|error| error))
         .into_response()
 }
