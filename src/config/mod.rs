@@ -1,14 +1,28 @@
-//! The config file. Each part owns its section; this puts them together and opens the site.
+//! The config file. The data's sections belong to the parts that read the data; the service's are here.
 
+mod access;
 mod demo;
 mod error;
+mod held;
+mod legacy;
+mod serial;
+mod service;
+mod tls;
+mod web_origin;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Deserialize;
 
+pub use access::AccessConfig;
 pub use error::{ConfigError, FILL_IN};
+pub use held::{HeldConfig, SipConfig};
+pub use legacy::{E2Config, KeyKind, RelayConfig};
+pub use serial::{Framing, SerialConfig, usual_baud};
+pub use service::{AuditConfig, HttpConfig, ImageryConfig, LogConfig, LogFormat, LogLevel, ServiceConfig};
+pub use tls::{TlsConfig, UpstreamTlsConfig};
+pub use web_origin::WebOrigin;
 
 use crate::formats::ali::{AliOptions, Layout, RecordsConfig};
 use crate::formats::pidf::PidfConfig;
@@ -17,10 +31,6 @@ use crate::geodesy::{Geodesy, GeodesyConfig};
 use crate::gis::DataError;
 use crate::location::{DisplayUnit, Feed};
 use crate::resolve::Site;
-use crate::service::held::{HeldConfig, SipConfig};
-use crate::service::legacy::{AliLinkConfig, E2Config, SpillConfig};
-use crate::service::page::ImageryConfig;
-use crate::service::{AuditConfig, HttpConfig, LogConfig, ServiceConfig};
 use crate::structures::{
     AddressesConfig, BridgesConfig, BuildingsConfig, FloorTableConfig, FloorsConfig, PlansConfig, Sources,
     Structures, ZonesConfig,
@@ -70,8 +80,8 @@ pub struct Config {
     pub audit: Option<AuditConfig>,
     pub held: Vec<HeldConfig>,
     pub sip: Vec<SipConfig>,
-    pub ali: Vec<AliLinkConfig>,
-    pub spill: Vec<SpillConfig>,
+    pub ali: Vec<RelayConfig>,
+    pub spill: Vec<RelayConfig>,
     pub e2: Vec<E2Config>,
 }
 

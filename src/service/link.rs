@@ -13,8 +13,8 @@ use tokio::sync::Semaphore;
 
 use super::metrics::FeedMetrics;
 use super::net::{ClientTls, HttpClient, ServerTls};
-use super::{AccessConfig, Gateway, Pass, StartError, TlsConfig, UpstreamTlsConfig, api};
-use crate::config::Config;
+use super::{Gateway, Pass, StartError, api};
+use crate::config::{AccessConfig, Config, TlsConfig, UpstreamTlsConfig};
 use crate::location::Feed;
 
 /// What every kind of link has in its config section.

@@ -7,8 +7,8 @@ use tracing::Level;
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
-use super::config::{LogConfig, LogFormat, LogLevel};
 use super::spool::Spool;
+use crate::config::{LogConfig, LogFormat, LogLevel};
 
 const QUEUE_BYTES: usize = 1 << 20;
 

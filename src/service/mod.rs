@@ -3,7 +3,6 @@
 pub mod api;
 mod audit;
 mod background;
-mod config;
 mod enrich;
 mod gateway;
 pub mod held;
@@ -20,12 +19,11 @@ mod spool;
 mod vet;
 mod workers;
 
-pub use config::{AuditConfig, HttpConfig, LogConfig, ServiceConfig};
 pub use enrich::Pass;
 pub use gateway::Gateway;
 pub use lifecycle::serve;
 pub use link::{Link, LinkSpec};
-pub use net::{AccessConfig, TlsConfig, Upstream, UpstreamTlsConfig};
+pub use net::Upstream;
 pub use plan::check;
 
 /// Why the service cannot start or reload. The message names the cause and the fix.

@@ -5,5 +5,6 @@ mod common;
 mod config;
 mod convert;
 mod docs;
+mod layers;
 mod locate;
 mod saved;

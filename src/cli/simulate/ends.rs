@@ -8,7 +8,8 @@ use std::path::PathBuf;
 
 use tokio::net::{TcpListener, TcpStream};
 
-use crate::service::legacy::serial::{Framing, Port, SerialConfig, usual_baud};
+use crate::config::{Framing, SerialConfig, usual_baud};
+use crate::service::legacy::serial::Port;
 
 #[derive(clap::Args)]
 pub struct SerialArgs {

@@ -12,8 +12,8 @@ use sha2::{Digest, Sha256};
 use subtle::{Choice, ConstantTimeEq};
 
 use super::{Api, Problem};
+use crate::config::HttpConfig;
 use crate::formats::text;
-use crate::service::HttpConfig;
 
 const SHORTEST: usize = 16;
 

@@ -1,15 +1,12 @@
 //! The links that carry PIDF-LO: the HELD dereference proxy, and the hook that a SIP server calls.
 
 mod body;
-mod config;
 mod enricher;
-mod origin;
 mod proxy;
 mod sip;
+mod spec;
 
 use std::sync::Arc;
-
-pub use config::{HeldConfig, SipConfig};
 
 use super::{Gateway, LinkSpec, StartError};
 use crate::config::Config;

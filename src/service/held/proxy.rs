@@ -17,7 +17,7 @@ use tokio::time::timeout;
 
 use super::body::{self, Arriving, INCOMPLETE};
 use super::enricher::Enricher;
-use super::origin::Origin;
+use crate::config::WebOrigin;
 use crate::formats::pidf::held::{self, ResponseTime};
 use crate::formats::pidf::{MAX_MESSAGE, Wanted};
 use crate::service::{Link, Pass, Upstream};
@@ -41,12 +41,12 @@ enum Failure {
 
 pub struct Proxy {
     enricher: Enricher,
-    origin: Origin,
+    origin: WebOrigin,
     upstream: Upstream,
 }
 
 impl Proxy {
-    pub fn new(enricher: Enricher, origin: Origin) -> Self {
+    pub fn new(enricher: Enricher, origin: WebOrigin) -> Self {
         Self { upstream: enricher.link.upstream(&origin.to_string()), enricher, origin }
     }
 

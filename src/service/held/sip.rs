@@ -14,12 +14,10 @@ use hyper::body::Incoming;
 use hyper::{Method, Request, Response, StatusCode, Uri};
 use sha2::{Digest, Sha256};
 
-use super::HeldConfig;
 use super::body::{self, Arriving, INCOMPLETE};
 use super::enricher::Enricher;
-use super::origin::Origin;
 use super::proxy::plain;
-use crate::config::Config;
+use crate::config::{Config, HeldConfig, WebOrigin};
 use crate::formats::pidf::{self, Wanted};
 use crate::service::{Pass, StartError};
 
@@ -78,7 +76,7 @@ impl Hook {
 }
 
 /// Each location server that a `[[held]]` link stands in front of, and where that link is reached.
-pub struct Routes(Vec<(Origin, Origin)>);
+pub struct Routes(Vec<(WebOrigin, WebOrigin)>);
 
 impl Routes {
     /// Also checks each `[[held]]` section.
@@ -110,7 +108,7 @@ impl Routes {
     }
 }
 
-fn public_url(held: &HeldConfig) -> Option<Origin> {
+fn public_url(held: &HeldConfig) -> Option<WebOrigin> {
     let scheme = if held.tls.is_some() { "https" } else { "http" };
     let own = Some(held.listen).filter(|address| !address.ip().is_unspecified() && address.port() != 0);
     held.public_url.clone().or_else(|| format!("{scheme}://{}", own?).try_into().ok())

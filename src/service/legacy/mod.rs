@@ -9,10 +9,9 @@ use std::sync::Arc;
 
 use arc_swap::ArcSwap;
 
-pub use e2::E2Config;
+pub use relay::rehearse;
 #[cfg(any(fuzzing, test))]
 pub use relay::{Event, Settings, Tap};
-pub use relay::{RelayConfig as AliLinkConfig, RelayConfig as SpillConfig, rehearse};
 
 use super::{Gateway, LinkSpec, StartError};
 use crate::config::Config;

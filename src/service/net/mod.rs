@@ -1,9 +1,9 @@
 //! Sockets and TLS, for listeners and upstreams alike.
 
-mod access;
 mod http;
 mod listener;
 mod proxy_protocol;
+mod refusal;
 mod seats;
 mod tls;
 mod upstream;
@@ -13,8 +13,8 @@ use std::time::Duration;
 use socket2::{SockRef, TcpKeepalive};
 use tokio::net::TcpStream;
 
-pub use access::{AccessConfig, Refusal};
-pub use tls::{ClientTls, ServerTls, TlsConfig, UpstreamTlsConfig};
+pub use refusal::Refusal;
+pub use tls::{ClientTls, ServerTls};
 pub use upstream::{HttpClient, Upstream};
 
 /// A connection, with or without TLS.

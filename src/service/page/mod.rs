@@ -13,7 +13,7 @@ use axum::extract::DefaultBodyLimit;
 use axum::routing::{get, post};
 
 pub use assets::routes as asset_routes;
-pub use imagery::{ImageryConfig, findings as imagery_findings};
+pub use imagery::findings as imagery_findings;
 
 use super::Gateway;
 use crate::formats::pidf::MAX_MESSAGE;

@@ -1,10 +1,10 @@
 //! E2 mode: zgate asks a carrier's MPC, and answers ALI bids and HELD requests with what it says.
 
 mod bids;
-mod config;
 mod esme;
 mod held;
 mod mpc;
+mod settings;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -12,12 +12,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
 use arc_swap::ArcSwap;
 
-pub use config::E2Config;
-use config::Settings;
-pub(super) use config::all;
 use mpc::Mpc;
+use settings::Settings;
+pub(super) use settings::all;
 
 use super::serial::Line;
+use crate::config::E2Config;
 use crate::formats::e2::{Key, Purpose, Query};
 use crate::location::{Answer, Fix};
 use crate::resolve::without_site;

@@ -11,8 +11,8 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::sync::{mpsc, oneshot};
 use tokio::time::{sleep, timeout_at};
 
-use super::config::Settings;
 use super::esme::{self, Action, Esme, NodeId};
+use super::settings::Settings;
 use crate::formats::e2::{Query, Report};
 use crate::service::legacy::serial::REOPEN;
 use crate::service::{Pass, Upstream};

@@ -1,7 +1,7 @@
 //! The ALI link and the CAD spill: two ends joined, with the height line added to each screen.
 
-mod config;
 mod pump;
+mod settings;
 mod tap;
 
 use std::io;
@@ -12,17 +12,16 @@ use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::sync::Mutex;
 use tokio::time::{sleep, timeout};
 
-pub use config::RelayConfig;
-pub(super) use config::all;
 use pump::Pump;
+pub(super) use settings::all;
 #[cfg(any(fuzzing, test))]
 pub use {
-    config::Settings,
+    settings::Settings,
     tap::{Event, Tap},
 };
 
 use super::serial::{Line, REOPEN};
-use crate::config::Config;
+use crate::config::{Config, RelayConfig};
 use crate::service::reload::Reloader;
 use crate::service::{Gateway, LinkSpec, StartError, Upstream};
 

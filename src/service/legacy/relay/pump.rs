@@ -11,7 +11,7 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::sync::Notify;
 use tokio::time::{timeout, timeout_at};
 
-use super::config::Settings;
+use super::settings::Settings;
 use super::tap::{self, Event, Tap};
 use crate::formats::ali;
 use crate::location::{Format, Original};

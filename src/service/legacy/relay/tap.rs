@@ -3,7 +3,7 @@
 
 use std::time::Instant;
 
-use super::config::Settings;
+use super::settings::Settings;
 use crate::formats::ali::frame::{self, ETX, LONGEST_TEXT, STX};
 use crate::formats::ali::link::{ACK, NAK};
 use crate::formats::ali::screen;

@@ -23,16 +23,6 @@ const EXTENSIONS: [&str; 7] = ["tif", "tiff", "jp2", "jpg", "jpeg", "png", "vrt"
 /// Pixels along each side of a picture.
 const SIDE: usize = 1024;
 
-/// An `[[imagery]]` section.
-#[derive(Debug, Clone, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ImageryConfig {
-    /// A file, folder, glob or GDAL /vsi path.
-    path: String,
-    /// For files that declare none.
-    crs: Option<String>,
-}
-
 #[derive(Default)]
 struct Catalogue {
     /// The finest last, so that it is painted on top.

@@ -1,4 +1,4 @@
-//! The `[service]`, `[http]`, `[log]` and `[audit]` sections.
+//! The `[service]`, `[http]`, `[log]`, `[audit]` and `[[imagery]]` sections.
 
 use std::net::{Ipv4Addr, SocketAddr};
 use std::num::{NonZeroU32, NonZeroUsize};
@@ -95,4 +95,14 @@ pub enum LogFormat {
 #[serde(deny_unknown_fields)]
 pub struct AuditConfig {
     pub path: PathBuf,
+}
+
+/// An `[[imagery]]` section.
+#[derive(Debug, Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ImageryConfig {
+    /// A file, folder, glob or GDAL /vsi path.
+    pub path: String,
+    /// For files that declare none.
+    pub crs: Option<String>,
 }

@@ -1,58 +1,14 @@
-//! The `[[e2]]` section.
+//! What an `[[e2]]` section comes to, once checked.
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::Deserialize;
-
 use super::esme::{self, Policy};
-use crate::config::Config;
+use crate::config::{Config, E2Config, KeyKind, SerialConfig};
 use crate::formats::ali::{AliOptions, link};
-use crate::formats::e2::{Key, Wire};
-use crate::location::{DisplayUnit, Feed};
-use crate::service::legacy::serial::SerialConfig;
+use crate::formats::e2::Key;
 use crate::service::legacy::{ali_options, check_upstream};
-use crate::service::{AccessConfig, LinkSpec, StartError, TlsConfig, UpstreamTlsConfig};
-
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct E2Config {
-    name: Option<String>,
-    /// For ALI bids.
-    pub(super) listen: Option<SocketAddr>,
-    pub(super) serial: Option<SerialConfig>,
-    pub(super) held_listen: Option<SocketAddr>,
-    /// The MPC's nodes, the preferred one first.
-    pub(super) upstreams: Vec<String>,
-    /// For an MPC that makes the connection itself.
-    pub(super) mpc_listen: Option<SocketAddr>,
-    esme_id: Option<String>,
-    key: KeyKind,
-    /// What the first digit of an eight-digit bid stands for.
-    area_codes: Vec<String>,
-    timeout_ms: Option<u32>,
-    failover_ms: Option<u32>,
-    heartbeat_ms: Option<u32>,
-    layout: Option<String>,
-    units: Option<DisplayUnit>,
-    pub wire: Wire,
-    pub ali_wire: link::Wire,
-    shadow: bool,
-    feed: Option<Feed>,
-    access: AccessConfig,
-    tls: Option<TlsConfig>,
-    upstream_tls: Option<UpstreamTlsConfig>,
-}
-
-/// What the number in a bid or a HELD request is.
-#[derive(Debug, Clone, Copy, Default, Deserialize)]
-#[serde(rename_all = "lowercase")]
-enum KeyKind {
-    #[default]
-    Esrk,
-    Callback,
-}
+use crate::service::{LinkSpec, StartError};
 
 /// What a reload can change.
 pub struct Settings {

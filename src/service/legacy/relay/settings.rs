@@ -1,40 +1,15 @@
-//! The `[[ali]]` and `[[spill]]` sections.
+//! What an `[[ali]]` or `[[spill]]` section comes to, once checked.
 
-use std::net::SocketAddr;
 use std::time::Duration;
 
-use serde::Deserialize;
-
 use super::tap;
-use crate::config::Config;
+use crate::config::{Config, RelayConfig, SerialConfig};
 use crate::formats::ali::AliOptions;
 use crate::formats::ali::link::Wire;
-use crate::location::{DisplayUnit, Feed};
-use crate::service::legacy::serial::SerialConfig;
 use crate::service::legacy::{ali_options, check_upstream};
-use crate::service::{AccessConfig, LinkSpec, StartError, TlsConfig, UpstreamTlsConfig};
+use crate::service::{LinkSpec, StartError};
 
 const SPILL: &str = "spill";
-
-#[derive(Debug, Clone, Default, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct RelayConfig {
-    name: Option<String>,
-    pub(super) listen: Option<SocketAddr>,
-    pub(super) serial: Option<SerialConfig>,
-    pub(super) upstream: Option<String>,
-    pub(super) upstream_serial: Option<SerialConfig>,
-    pub layout: Option<String>,
-    units: Option<DisplayUnit>,
-    /// How long the line may be silent before bytes that were held back go on.
-    hold_ms: Option<u16>,
-    pub wire: Wire,
-    pub(super) shadow: bool,
-    feed: Option<Feed>,
-    access: AccessConfig,
-    pub(super) tls: Option<TlsConfig>,
-    pub(super) upstream_tls: Option<UpstreamTlsConfig>,
-}
 
 /// What a reload can change.
 pub struct Settings {

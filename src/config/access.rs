@@ -31,11 +31,11 @@ impl Default for AccessConfig {
 }
 
 impl AccessConfig {
-    pub(super) fn allows(&self, client: IpAddr) -> bool {
+    pub fn allows(&self, client: IpAddr) -> bool {
         self.allow.is_empty() || holds(&self.allow, client)
     }
 
-    pub(super) fn trusts(&self, peer: IpAddr) -> bool {
+    pub fn trusts(&self, peer: IpAddr) -> bool {
         holds(&self.trusted_proxies, peer)
     }
 }
@@ -60,30 +60,6 @@ impl TryFrom<String> for Network {
             .or_else(single)
             .map(Self)
             .map_err(|_| "expected an address such as 192.0.2.7 or a range such as 192.0.2.0/24")
-    }
-}
-
-/// Why a connection was turned away or closed.
-#[derive(Debug, Clone, Copy)]
-pub enum Refusal {
-    NotAllowed,
-    ProxyHeader,
-    Tls,
-    Full,
-    Evicted,
-}
-
-impl Refusal {
-    pub const ALL: [Self; 5] = [Self::NotAllowed, Self::ProxyHeader, Self::Tls, Self::Full, Self::Evicted];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::NotAllowed => "not-allowed",
-            Self::ProxyHeader => "proxy-header",
-            Self::Tls => "tls",
-            Self::Full => "full",
-            Self::Evicted => "evicted",
-        }
     }
 }
 

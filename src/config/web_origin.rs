@@ -8,12 +8,12 @@ use serde::Deserialize;
 
 #[derive(Debug, Clone, Deserialize)]
 #[serde(try_from = "String")]
-pub struct Origin {
+pub struct WebOrigin {
     scheme: Scheme,
     authority: Authority,
 }
 
-impl TryFrom<String> for Origin {
+impl TryFrom<String> for WebOrigin {
     type Error = &'static str;
 
     fn try_from(url: String) -> Result<Self, Self::Error> {
@@ -27,7 +27,7 @@ impl TryFrom<String> for Origin {
     }
 }
 
-impl Origin {
+impl WebOrigin {
     fn of(uri: &Uri) -> Option<Self> {
         let (scheme, authority) = (uri.scheme()?.clone(), uri.authority()?.clone());
         // The parser also lets through a user name, and a port that is no number.
@@ -69,7 +69,7 @@ impl Origin {
     }
 }
 
-impl fmt::Display for Origin {
+impl fmt::Display for WebOrigin {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}://{}", self.scheme, self.authority)
     }
@@ -89,17 +89,17 @@ mod tests {
             "http://lis.example/held",
             "",
         ] {
-            assert!(Origin::try_from(url.to_owned()).is_err(), "{url}");
+            assert!(WebOrigin::try_from(url.to_owned()).is_err(), "{url}");
         }
         assert_eq!(
-            Origin::try_from("HTTP://[::1]:9000/".to_owned()).unwrap().to_string(),
+            WebOrigin::try_from("HTTP://[::1]:9000/".to_owned()).unwrap().to_string(),
             "http://[::1]:9000"
         );
     }
 
     #[test]
     fn a_server_is_known_by_its_whole_scheme_host_and_port() {
-        let origin = Origin::try_from("https://lis.example".to_owned()).unwrap();
+        let origin = WebOrigin::try_from("https://lis.example".to_owned()).unwrap();
         let serves = |uri: &str| origin.serves(&uri.parse().unwrap());
         assert!(serves("https://LIS.example:443/a?b"));
         for other in [
