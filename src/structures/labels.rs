@@ -83,11 +83,26 @@ pub fn basement_depth(label: &str) -> Option<i32> {
 /// A label without its case, punctuation, leading zeros, ordinal ending and any word for "floor".
 pub fn comparable(label: &str) -> String {
     let lower = label.to_lowercase();
-    let words = lower.split(|character: char| !character.is_alphanumeric() && character != '-');
+    let is_digit = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_digit);
+    let is_decimal = |at: usize| {
+        at > 0 && is_digit(lower.as_bytes().get(at - 1)) && is_digit(lower.as_bytes().get(at + 1))
+    };
+    // A half floor, such as "1.5" or "1,5", is not the 15th.
+    let spaced = lower.char_indices().map(|(at, character)| match character {
+        '.' | ',' if is_decimal(at) => '.',
+        _ if character.is_alphanumeric() || character == '-' => character,
+        _ => ' ',
+    });
+    let spaced: String = spaced.collect();
+    let words = spaced.split(' ');
     let bare: String = words.filter(|word| !["floor", "flr", "fl", "level", "lvl"].contains(word)).collect();
     let digits =
         ["st", "nd", "rd", "th"].iter().find_map(|ending| bare.strip_suffix(ending)).unwrap_or(&bare);
-    digits.parse::<i32>().map_or_else(|_| bare.clone(), |number| number.to_string())
+    digits
+        .strip_suffix(".0")
+        .unwrap_or(digits)
+        .parse::<i32>()
+        .map_or_else(|_| bare.clone(), |number| number.to_string())
 }
 
 #[cfg(test)]
@@ -111,9 +126,10 @@ mod tests {
 
     #[test]
     fn spellings_of_one_floor_compare_equal() {
-        for spelling in ["Floor 3", "3rd floor", "FL 03", "3"] {
+        for spelling in ["Floor 3", "3rd floor", "FL 03", "Fl. 3", "3.0", "3"] {
             assert_eq!(comparable(spelling), "3");
         }
         assert_eq!((comparable("b1"), comparable("-1")), (comparable("B1"), "-1".into()));
+        assert_eq!(["1.5", "Level 1,5", "15"].map(comparable), ["1.5", "1.5", "15"]);
     }
 }
