@@ -46,6 +46,21 @@ fn past_each_default_limit_the_api_refuses_in_little_memory() {
 }
 
 #[test]
+fn the_api_unpacks_no_workbook() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    workbook
+        .add_worksheet()
+        .write_row(0, 0, ["latitude", "longitude"])
+        .unwrap()
+        .write_row(1, 0, [30, -140])
+        .unwrap();
+    let (server, bytes) = (Server::demo(), workbook.save_to_buffer().unwrap());
+    for path in ["/v1/convert", "/v1/convert?from=csv"] {
+        assert!(server.post(path, &bytes).expect(400).text().contains("save it as CSV"));
+    }
+}
+
+#[test]
 fn large_bodies_share_one_cap_on_memory_and_a_live_call_needs_none_of_it() {
     let server = Server::start(&demo_and("[service]\nidle_ms = 600000"));
     let before = server.megabytes("VmHWM");

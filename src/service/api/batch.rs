@@ -10,7 +10,7 @@ use axum::http::StatusCode;
 
 use super::locate::DEADLINE;
 use super::{Api, Problem};
-use crate::formats::table::TableError;
+use crate::formats::table::{TableError, is_workbook};
 use crate::formats::{DecodeError, Options, Reader, Target};
 use crate::location::Format;
 use crate::resolve::{Conversion, Converted};
@@ -37,6 +37,11 @@ pub struct Output {
 impl Batch {
     /// Fails if there were items and none could be read.
     pub async fn run(self, api: Arc<Api>) -> Result<Output, Problem> {
+        // A small workbook can unpack to more memory than the process that carries calls can spare.
+        if is_workbook(&self.body) {
+            let advice = "the API reads no workbook or archive; save it as CSV, or use `zgate convert`";
+            return Err(DecodeError::unsupported(advice).into());
+        }
         let (batch, link, started) = (Arc::new(self), Arc::clone(&api.link), Instant::now());
         let (counted, limit) = (Arc::clone(&batch), api.settings.load().max_batch);
         let items = link.read(started + DEADLINE, move || counted.count(limit)).await??;
