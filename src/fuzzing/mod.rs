@@ -12,6 +12,8 @@ mod tests;
 
 use std::path::Path;
 
+use crate::gis::geokeys::KeyedUnit;
+
 /// One parser under test.
 pub struct Target {
     /// What `fuzz/run` calls it.
@@ -35,4 +37,9 @@ pub const TARGETS: &[Target] = &[
     Target { name: "ifc", check: buildings::ifc, seeds: seeds::ifc },
     Target { name: "cityjson", check: buildings::city_json, seeds: seeds::city_json },
     Target { name: "index", check: buildings::prepared_index, seeds: seeds::prepared_indexes },
+    Target { name: "geokeys", check: geo_keys, seeds: seeds::tiffs },
 ];
+
+fn geo_keys(input: &[u8]) -> bool {
+    KeyedUnit::read(std::io::Cursor::new(input)) != KeyedUnit::Unknown
+}

@@ -162,6 +162,15 @@ pub fn prepared_indexes(data: &Path) -> Seeds {
     sites.map(|structures| structures.into_prepared().unwrap()).collect()
 }
 
+/// A TIFF and a big-endian BigTIFF, each with only the keys for NAVD88 in US survey feet.
+pub fn tiffs(_: &Path) -> Seeds {
+    let small = "49492a00 08000000 0100 af87 0300 0c000000 16000000 \
+        0100010000000200 0010000001004716 0310000001002b23";
+    let big = "4d4d002b00080000 0000000000000010 0000000000000001 87af 0003 000000000000000c 000000000000002c \
+        0001000100000002 1000000000011647 100300000001232b";
+    [small, big].map(|octets| hex::decode(octets.replace(' ', "")).unwrap()).into()
+}
+
 fn utf16(text: &str) -> Vec<u8> {
     "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect()
 }

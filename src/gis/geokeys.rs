@@ -30,10 +30,11 @@ pub enum KeyedUnit {
 
 impl KeyedUnit {
     pub fn of(path: &Path) -> Self {
-        let Some(keys) = File::open(path).ok().and_then(|file| Tiff::open(BufReader::new(file))?.keys())
-        else {
-            return Self::Unknown;
-        };
+        File::open(path).map_or(Self::Unknown, |file| Self::read(BufReader::new(file)))
+    }
+
+    pub fn read(file: impl Read + Seek) -> Self {
+        let Some(keys) = Tiff::open(file).and_then(Tiff::keys) else { return Self::Unknown };
         let key = |wanted| keys.iter().find(|(id, _)| *id == wanted).map(|(_, code)| *code);
         match (key(VERTICAL_UNIT).and_then(unit_by_code), key(VERTICAL_CRS), key(VERTICAL_DATUM)) {
             (Some(unit), ..) => Self::Stated(unit),
