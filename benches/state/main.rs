@@ -73,14 +73,19 @@ fn answer(site: &Site, tiles: usize) -> Outcome {
     let mut random = StdRng::seed_from_u64(1);
     let lots = (0..CALLS).map(|_| lot(random.random_range(0..tiles), random.random_range(0..PER_TILE)));
     let calls = Places::on(site, lots.map(|[x, y]| [y, x])).warm_calls(site, CALLS, MIDDLING);
-    let own = best_time(site, &calls);
-    println!("  warm answer: {own:.1?}; open files: {}", std::fs::read_dir("/proc/self/fd")?.count());
-    if let Some(folder) = common::shared("data/portland") {
-        let portland = Site::open(folder.join("zgate.toml"))?;
-        let places = Places::in_buildings(&portland, &folder.join("buildings.gpkg"));
-        let theirs = best_time(&portland, &places.warm_calls(&portland, CALLS, MIDDLING));
-        println!("  in Portland: {theirs:.1?}; ratio {:.2}", own.div_duration_f64(theirs));
-    }
+    println!("  open files: {}", std::fs::read_dir("/proc/self/fd")?.count());
+    let Some(folder) = common::shared("data/portland") else { return Ok(()) };
+    let portland = Site::open(folder.join("zgate.toml"))?;
+    let places = Places::in_buildings(&portland, &folder.join("buildings.gpkg"));
+    let their_calls = places.warm_calls(&portland, CALLS, MIDDLING);
+    // The two take turns, so that both meet the same noise.
+    let (own, theirs): (Vec<_>, Vec<_>) =
+        (0..9).map(|_| (time(site, &calls), time(&portland, &their_calls))).unzip();
+    let [own, theirs] = [own, theirs].map(|turns| percentile(turns, 0.5));
+    println!(
+        "  warm answer: {own:.1?}; in Portland: {theirs:.1?}; ratio {:.2}",
+        own.div_duration_f64(theirs)
+    );
     Ok(())
 }
 
