@@ -111,6 +111,20 @@ fn silent_connections_give_way_on_every_standing_listener_and_a_link_in_use_does
 }
 
 #[test]
+fn connections_that_sent_a_stray_byte_give_way_before_an_older_link_that_took_a_call() {
+    let server = every_listener();
+    let address = server.address("ali-1");
+    let mut standing = Client::connect(address).unwrap();
+    assert!(bid(&mut standing).unwrap());
+    let _strays: Vec<_> = (0..7).map(|_| begun(address, "x")).collect();
+    wait_until("a full listener", || server.metric("zgate_connections", &[("feed", "ali-1")]) == 8.0);
+    // Past the time for which a link that has begun to talk is safe.
+    std::thread::sleep(Duration::from_millis(2200));
+    assert!(bid(&mut Client::connect(address).unwrap()).unwrap() && bid(&mut standing).unwrap());
+    server.wait_for_metric(REFUSED, &[("reason", "evicted")], 1.0);
+}
+
+#[test]
 fn a_call_that_waits_for_its_location_server_outlasts_them_all() {
     let (lis, address) = listener();
     let server = Server::start(&demo_and(&format!("{SERVICE}{}{SEATS}", held_section(address))));
