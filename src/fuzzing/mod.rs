@@ -41,5 +41,7 @@ pub const TARGETS: &[Target] = &[
 ];
 
 fn geo_keys(input: &[u8]) -> bool {
-    KeyedUnit::read(std::io::Cursor::new(input)) != KeyedUnit::Unknown
+    let excerpt =
+        |offset, length| Some(input.iter().skip(offset as usize).take(length as usize).copied().collect());
+    KeyedUnit::read(excerpt) != KeyedUnit::Unknown
 }

@@ -3,10 +3,9 @@
 //! GDAL (3.6 to 3.11) does not pass this on. Given a vertical CRS code, it reports that code's unit
 //! and drops the unit key, so NAVD88 in feet comes out as metres. Given neither, it reports metres.
 
-use std::fs::File;
-use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use super::excerpt::excerpt;
 use crate::location::LengthUnit;
 
 pub const VERTICAL_CRS: u16 = 4096;
@@ -24,17 +23,18 @@ pub enum KeyedUnit {
     Missing,
     /// The keys add nothing to what GDAL says.
     AsReported,
-    /// The keys cannot be reached, as in an archive or on a server.
+    /// The keys cannot be reached, as on a server.
     Unknown,
 }
 
 impl KeyedUnit {
     pub fn of(path: &Path) -> Self {
-        File::open(path).map_or(Self::Unknown, |file| Self::read(BufReader::new(file)))
+        Self::read(|offset, length| excerpt(path, offset, length))
     }
 
-    pub fn read(file: impl Read + Seek) -> Self {
-        let Some(keys) = Tiff::open(file).and_then(Tiff::keys) else { return Self::Unknown };
+    /// `excerpt` gives so many of the file's bytes from an offset, or all that are left.
+    pub fn read(excerpt: impl Fn(u64, u64) -> Option<Vec<u8>>) -> Self {
+        let Some(keys) = keys(excerpt) else { return Self::Unknown };
         let key = |wanted| keys.iter().find(|(id, _)| *id == wanted).map(|(_, code)| *code);
         match (key(VERTICAL_UNIT).and_then(unit_by_code), key(VERTICAL_CRS), key(VERTICAL_DATUM)) {
             (Some(unit), ..) => Self::Stated(unit),
@@ -54,50 +54,31 @@ pub fn unit_by_code(epsg: u16) -> Option<LengthUnit> {
     }
 }
 
-struct Tiff<R> {
-    file: R,
-    is_big_endian: bool,
-    /// The bytes of an offset: 4, or 8 in a BigTIFF.
-    width: usize,
-}
-
-impl<R: Read + Seek> Tiff<R> {
-    fn open(file: R) -> Option<Self> {
-        let mut tiff = Self { file, is_big_endian: false, width: 4 };
-        tiff.is_big_endian = tiff.number(2)? == u64::from(u16::from_le_bytes(*b"MM"));
-        match tiff.number(2)? {
-            42 => Some(tiff),
-            43 => tiff.number(4).map(|_| Self { width: 8, ..tiff }),
-            _ => None,
-        }
-    }
-
-    /// The id and value of each key that is a plain code, in the first image.
-    fn keys(mut self) -> Option<Vec<(u16, u16)>> {
-        let directory = self.number(self.width)?;
-        self.file.seek(SeekFrom::Start(directory)).ok()?;
-        for _ in 0..self.number(if self.width == 8 { 8 } else { 2 })?.min(MOST_ENTRIES) {
-            let [tag, _kind, shorts, offset] = [2, 2, self.width, self.width].map(|bytes| self.number(bytes));
-            if tag? == KEY_DIRECTORY_TAG {
-                self.file.seek(SeekFrom::Start(offset?)).ok()?;
-                let rows = (0..(shorts? / 4).min(MOST_ENTRIES)).map(|_| {
-                    let [id, location, _count, value] = [2; 4].map(|bytes| self.number(bytes));
-                    Some((id? as u16, location?, value? as u16))
-                });
-                let rows = rows.skip(1).collect::<Option<Vec<_>>>()?.into_iter();
-                return Some(rows.filter(|row| row.1 == 0).map(|(id, _, value)| (id, value)).collect());
-            }
-        }
-        Some(Vec::new())
-    }
-
-    fn number(&mut self, bytes: usize) -> Option<u64> {
-        let mut buffer = [0; 8];
-        self.file.read_exact(buffer.get_mut(..bytes)?).ok()?;
-        Some(if self.is_big_endian {
-            u64::from_be_bytes(buffer) >> (64 - 8 * bytes)
-        } else {
-            u64::from_le_bytes(buffer)
-        })
-    }
+/// The id and value of each key that is a plain code, in the first image.
+fn keys(excerpt: impl Fn(u64, u64) -> Option<Vec<u8>>) -> Option<Vec<(u16, u16)>> {
+    let header = excerpt(0, 16)?;
+    let is_big_endian = header.starts_with(b"MM");
+    let number = |bytes: &[u8]| {
+        let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
+        if is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rev().fold(0, append) }
+    };
+    // The bytes of an offset, and of the count of tags: they are wider in a BigTIFF.
+    let (width, count_width) = match number(header.get(2..4)?) {
+        42 => (4, 2),
+        43 => (8, 8),
+        _ => return None,
+    };
+    let tag_width = 4 + 2 * width;
+    let directory = excerpt(number(header.get(width..2 * width)?), 8 + MOST_ENTRIES * tag_width as u64)?;
+    let (count, tags) = directory.split_at_checked(count_width)?;
+    let tags = tags.get(..number(count).min(MOST_ENTRIES) as usize * tag_width)?;
+    let Some(tag) = tags.chunks_exact(tag_width).find(|tag| number(&tag[..2]) == KEY_DIRECTORY_TAG) else {
+        return Some(Vec::new());
+    };
+    let (shorts, offset) = tag[4..].split_at(width);
+    let length = (number(shorts) / 4).min(MOST_ENTRIES) * 8;
+    let rows = excerpt(number(offset), length).filter(|rows| rows.len() as u64 == length)?;
+    // A row is an id, where its value is kept, a count and the value. The first is the version.
+    let codes = rows.chunks_exact(8).skip(1).filter(|row| number(&row[2..4]) == 0);
+    Some(codes.map(|row| (number(&row[..2]) as u16, number(&row[6..]) as u16)).collect())
 }

@@ -2,6 +2,7 @@
 
 mod digest;
 mod error;
+mod excerpt;
 mod files;
 mod finding;
 mod freshness;

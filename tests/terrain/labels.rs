@@ -53,10 +53,21 @@ fn a_unit_key_in_feet_is_not_lost_beside_a_code_in_metres() {
     )
     .expect_exit(0);
     assert!(std::fs::read_to_string(site.path("zgate.toml")).unwrap().contains("unit = \"FILL IN\""));
+}
 
-    keyed(&site, IN_FEET, OLD, &[[[4096, 6360], [4096, 5703]]]);
-    let Some(_) = site.tool("gzip a.tif") else { return };
-    assert_unit_is_asked(&site, "a.tif.gz");
+#[test]
+fn a_unit_key_in_feet_is_found_inside_an_archive() {
+    let site = Site::new();
+    for place in [IN_FEET, IN_METRES] {
+        keyed(&site, place, OLD, &[[[4096, 6360], [4096, 5703]]]);
+        let mut archive = zip::ZipWriter::new(std::fs::File::create(site.path("a.zip")).unwrap());
+        archive.start_file("tiles/a.tif", zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::copy(&mut std::fs::File::open(site.path("a.tif")).unwrap(), &mut archive).unwrap();
+        archive.finish().unwrap();
+        assert_unit_is_asked(&site, "a.zip");
+        let Some(_) = site.tool("gzip -f a.tif") else { return };
+        assert_unit_is_asked(&site, "a.tif.gz");
+    }
 }
 
 #[test]
