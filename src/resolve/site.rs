@@ -88,11 +88,10 @@ impl Site {
     }
 }
 
-/// The answer that needs no data: for when zgate is the location's source and enrichment failed.
+/// The answer that needs no data: for when zgate is the location's source and does not enrich it.
 pub fn without_site(fix: &Fix, feed: &Feed) -> Answer {
     let mut answer = echo(fix, &Arc::from("none"));
     answer.position = position(fix, feed, &mut answer.warnings);
-    answer.warnings.push(Warning::new(WarningCode::NO_TERRAIN, "The terrain data could not be consulted."));
     answer
 }
 

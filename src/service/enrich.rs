@@ -27,6 +27,7 @@ impl Pass {
     pub const DEADLINE: Self = Self("deadline");
     pub const OVERLOADED: Self = Self("overloaded");
     pub const PANIC: Self = Self("panic");
+    pub const ROUTING: Self = Self("routing-request");
 
     pub(super) const COMMON: [Self; 9] = [
         Self::UNREADABLE,

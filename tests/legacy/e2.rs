@@ -87,6 +87,8 @@ fn a_held_request_gets_a_valid_pidf_lo_with_the_original_octets() {
     }
     let routing = held(&mut source, "/", "*/*", &body("emergencyRouting"), 1, POSITION).0.text();
     assert!(routing.contains("Ellipsoid") && !routing.contains("height"), "{routing}");
+    assert!(!routing.contains("no-terrain"), "{routing}");
+    assert_eq!(source.server.metric("zgate_messages_total", &[("reason", "routing-request")]), 1.0);
 
     let (reply, query) =
         held(&mut source, "/5035550100?esrd=5035550199", "application/json", "", 3, POSITION);
@@ -161,7 +163,12 @@ fn a_silent_mpc_ends_in_no_record_and_is_connected_to_again() {
 #[test]
 fn the_position_is_given_without_data_and_in_shadow_mode() {
     let no_data = Source::start("[[terrain]]\npath = 'missing.tif'", "");
-    for mut source in [no_data].into_iter().chain(Source::in_portland("shadow = true")) {
+    let shadow = Source::in_portland("shadow = true").map(|source| (source, false));
+    for (mut source, lacks_terrain) in [(no_data, true)].into_iter().chain(shadow) {
+        let answer = held(&mut source, "/5035550100", "application/json", "", 3, POSITION).0;
+        assert!(answer.json()["height"].is_null());
+        assert_eq!(answer.text().contains("no-terrain"), lacks_terrain, "{}", answer.text());
+
         let mut cpe = source.bid(BID);
         source.answer(0, POSITION, 18, "");
         let screen = screen(&mut cpe);

@@ -22,11 +22,10 @@ use crate::formats::pidf::held::{self, ResponseTime};
 use crate::formats::pidf::{MAX_MESSAGE, Wanted};
 use crate::service::{Link, Pass, Upstream};
 
-const ROUTING: Pass = Pass("routing-request");
 const UNKNOWN_REQUEST: Pass = Pass("unknown-request");
 const UNKNOWN_CONTENT: Pass = Pass("unknown-content");
 const UPSTREAM_STATUS: Pass = Pass("upstream-status");
-pub const REASONS: [Pass; 5] = [ROUTING, UNKNOWN_REQUEST, UNKNOWN_CONTENT, UPSTREAM_STATUS, INCOMPLETE];
+pub const REASONS: [Pass; 5] = [Pass::ROUTING, UNKNOWN_REQUEST, UNKNOWN_CONTENT, UPSTREAM_STATUS, INCOMPLETE];
 
 const MAX_REQUEST: usize = 64 << 10;
 /// A location for dispatch can take a carrier 30 seconds to work out.
@@ -156,7 +155,7 @@ fn wanted(method: &Method, content: &[u8]) -> Result<Wanted, Pass> {
     match *method {
         Method::GET | Method::POST if content.is_empty() => Ok(Wanted::ALL),
         Method::GET | Method::POST => match held::Request::parse(content).map_err(|_| UNKNOWN_REQUEST)? {
-            request if request.response_time == ResponseTime::Routing => Err(ROUTING),
+            request if request.response_time == ResponseTime::Routing => Err(Pass::ROUTING),
             request => Ok(request.wanted()),
         },
         _ => Err(UNKNOWN_REQUEST),

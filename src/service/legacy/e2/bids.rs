@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use tokio::io::{AsyncRead, AsyncWrite};
 
-use super::Source;
+use super::{Source, Use};
 use crate::formats::ali::link::Bid;
 use crate::formats::ali::screen;
 use crate::formats::e2::Purpose;
@@ -26,7 +26,7 @@ pub async fn serve(source: Arc<Source>, stream: impl AsyncRead + AsyncWrite) {
             let settings = source.settings.load_full();
             let key = settings.key(&bid.number, None);
             source
-                .locate(key, purpose, |fix, answer| {
+                .locate(key, purpose, Use::Dispatch, |fix, answer| {
                     screen::text(fix, answer, &bid.position, &settings.options).bytes
                 })
                 .await

@@ -11,7 +11,7 @@ use crate::service::Pass;
 pub const TIMEOUT: Pass = Pass("mpc-timeout");
 pub const DOWN: Pass = Pass("mpc-down");
 const REFUSED: Pass = Pass("mpc-refused");
-pub const REASONS: [Pass; 3] = [TIMEOUT, DOWN, REFUSED];
+pub const REASONS: [Pass; 4] = [TIMEOUT, DOWN, REFUSED, Pass::ROUTING];
 
 const MOST_IN_FLIGHT: usize = 4096;
 

@@ -10,7 +10,7 @@ use hyper::body::Incoming;
 use hyper::header::{ACCEPT, ALLOW, CACHE_CONTROL, CONTENT_TYPE};
 use hyper::{Method, Request, Response, StatusCode, Uri};
 
-use super::{Source, esme};
+use super::{Source, Use, esme};
 use crate::formats::e2::Purpose;
 use crate::formats::json;
 use crate::formats::pidf::held::{self, ErrorCode, ResponseTime};
@@ -65,12 +65,11 @@ async fn answer(
     let esrd =
         form_urlencoded::parse(uri.query().unwrap_or_default().as_bytes()).find(|(name, _)| name == "esrd");
     let key = source.settings.load().key(&number, esrd.and_then(|(_, esrd)| digits(&esrd)));
-    let for_routing = request.response_time == ResponseTime::Routing;
-    let purpose = if for_routing { Purpose::Initial } else { Purpose::Updated };
-    let located = source.locate(key, purpose, |fix, answer| {
-        // Nothing that zgate derives may steer a call's routing.
-        let plain = for_routing.then(|| crate::resolve::without_site(fix, &source.link.feed()));
-        let answer = plain.as_ref().unwrap_or(answer);
+    let (purpose, wanted_for) = match request.response_time {
+        ResponseTime::Routing => (Purpose::Initial, Use::Routing),
+        _ => (Purpose::Updated, Use::Dispatch),
+    };
+    let located = source.locate(key, purpose, wanted_for, |fix, answer| {
         if !as_json {
             return held::response(request, fix, answer);
         }

@@ -19,7 +19,7 @@ pub(super) use settings::all;
 use super::serial::Line;
 use crate::config::E2Config;
 use crate::formats::e2::{Key, Purpose, Query};
-use crate::location::{Answer, Fix};
+use crate::location::{Answer, Fix, Warning, WarningCode};
 use crate::resolve::without_site;
 use crate::service::{Gateway, Link, LinkSpec, Pass, StartError};
 
@@ -84,12 +84,21 @@ fn accept_nodes(source: Arc<Source>, address: SocketAddr) -> Result<(), StartErr
     Ok(())
 }
 
+/// What a location is wanted for.
+#[derive(Clone, Copy, PartialEq)]
+enum Use {
+    /// Nothing that zgate derives may steer a call's routing, or delay it.
+    Routing,
+    Dispatch,
+}
+
 impl Source {
     /// Asks the MPC and writes its answer. If enrichment fails, the position is written without it.
     async fn locate<T>(
         &self,
         key: Key,
         purpose: Purpose,
+        wanted_for: Use,
         write: impl Fn(&Fix, &Answer) -> T,
     ) -> Result<T, Pass> {
         let asked = self.mpc.ask(Query::Position(key.clone(), purpose)).await;
@@ -100,8 +109,20 @@ impl Source {
             self.link.pass(Pass::NO_LOCATION);
             return Err(Pass::NO_LOCATION);
         }
+        let plain = || without_site(&fix, &self.link.feed());
+        if wanted_for == Use::Routing {
+            self.link.pass(Pass::ROUTING);
+            return Ok(write(&fix, &plain()));
+        }
         let decode = || error.map_or_else(|| Ok(fix.clone()), |error| Err(error.into()));
         let enriched = self.link.enrich(&fix.original, decode, |fix, answer| Ok(write(fix, answer))).await;
-        Ok(enriched.unwrap_or_else(|| write(&fix, &without_site(&fix, &self.link.feed()))))
+        Ok(enriched.unwrap_or_else(|| {
+            let mut answer = plain();
+            if answer.position.is_some() && !self.link.is_shadow() {
+                let cause = "The terrain data could not be consulted.";
+                answer.warnings.push(Warning::new(WarningCode::NO_TERRAIN, cause));
+            }
+            write(&fix, &answer)
+        }))
     }
 }
