@@ -16,6 +16,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// These macros panic once nobody reads the pipe.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
 #![cfg_attr(fuzzing, allow(unused, reason = "fuzzers reach only the parsers"))]
 
 mod accuracy;

@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{CANNOT_RUN, CommandResult, SiteArgs};
+use super::{CANNOT_RUN, CommandResult, SiteArgs, note};
 use crate::config::Config;
 use crate::geodesy::VerticalDatum;
 use crate::gis::Severity;
@@ -51,7 +51,7 @@ pub fn run(args: Args) -> CommandResult {
     };
     for (subject, cause) in &failures {
         report.add_failure(subject, &**cause);
-        eprintln!("zgate: {cause}");
+        note(cause);
     }
     if args.json {
         writeln!(std::io::stdout(), "{}", serde_json::to_string_pretty(&report)?)
@@ -73,7 +73,7 @@ pub fn run(args: Args) -> CommandResult {
         return Ok(ExitCode::SUCCESS);
     };
     if failures.is_empty() {
-        eprintln!("zgate: the check failed. {}: {} {}", first.subject, first.message, first.remedy);
+        note(format_args!("the check failed. {}: {} {}", first.subject, first.message, first.remedy));
     }
     Ok(ExitCode::from(CANNOT_RUN))
 }

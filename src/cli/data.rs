@@ -1,11 +1,12 @@
 //! `zgate data`: makes the terrain and the building heights that a site lacks.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::CommandResult;
+use super::{CommandResult, tell};
 use crate::geodesy::{Geodesy, GeodesyConfig};
 use crate::gis::{self, DataError};
 use crate::location::LengthUnit;
@@ -106,13 +107,13 @@ fn make_model(args: &GridArgs, model: Model, max_gap: f64) -> CommandResult {
     let cloud = args.source.cloud(&args.lidar)?;
     let tiles = args.source.grid(&cloud, model, max_gap, &args.out)?;
     for tile in &tiles {
-        println!("{}", tile.display());
+        writeln!(std::io::stdout(), "{}", tile.display())?;
     }
-    eprintln!(
+    tell(format_args!(
         "{} points made {} tile(s). Next: `zgate init FOLDER`, or add the folder to the config.",
         cloud.point_count,
         tiles.len()
-    );
+    ));
     Ok(ExitCode::SUCCESS)
 }
 
@@ -141,11 +142,11 @@ fn measure_heights(args: &HeightsArgs) -> CommandResult {
     let bar = bar(ProgressBar::no_length(), "{spinner} {human_pos} footprints");
     let measured = footprints.measure(&mut roofs, &mut ground, &args.out, &|count| bar.inc(count))?;
     drop(bar);
-    println!("{}", args.out.display());
-    eprintln!(
+    writeln!(std::io::stdout(), "{}", args.out.display())?;
+    tell(format_args!(
         "{} footprints got a height and {} did not. In [[buildings]], set unit = \"m\" and fields = {{ height = \"height_m\" }}.",
         measured.with_height, measured.without_height
-    );
+    ));
     Ok(ExitCode::SUCCESS)
 }
 

@@ -1,9 +1,10 @@
 //! `zgate init`: a config for a folder of GIS files.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::CommandResult;
+use super::{CommandResult, tell};
 use crate::config::FILL_IN;
 use crate::geodesy::VerticalDatum;
 use crate::gis::shell_word;
@@ -38,14 +39,14 @@ pub fn run(args: Args) -> CommandResult {
     kept.and_then(|()| std::fs::write(&path, draft.text()))
         .map_err(|error| format!("cannot write {}: {error}", path.display()))?;
 
-    println!("{}", path.display());
+    writeln!(std::io::stdout(), "{}", path.display())?;
     let fill_in = draft
         .has_blanks()
         .then(|| format!("Open it and replace each {FILL_IN}: zgate never guesses a datum or a unit."));
     let check = format!("Run: zgate check --config {}", shell_word(&path));
-    eprintln!("Next:");
+    tell("Next:");
     for (step, number) in fill_in.into_iter().chain(draft.steps).chain([check]).zip(1..) {
-        eprintln!("{number:>3}. {step}");
+        tell(format_args!("{number:>3}. {step}"));
     }
     Ok(ExitCode::SUCCESS)
 }

@@ -118,8 +118,13 @@ fn note_guessed_text(path: &Path) {
 }
 
 /// A line on standard error. Unlike `eprintln!`, it does not panic once nobody reads them.
+fn tell(line: impl Display) {
+    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// A warning or an error, under the program's name.
 fn note(message: impl Display) {
-    let _ = std::io::stderr().write_all(format!("zgate: {message}\n").as_bytes());
+    tell(format_args!("zgate: {message}"));
 }
 
 /// Runs the `zgate` command.

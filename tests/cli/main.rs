@@ -7,4 +7,5 @@ mod convert;
 mod docs;
 mod layers;
 mod locate;
+mod pipes;
 mod saved;

@@ -11,7 +11,7 @@ use crate::accuracy::plan::outdoor::{self, Density};
 use crate::accuracy::plan::size::{Expectation, Sizes};
 use crate::accuracy::plan::{Features, Morphology, write_csv, write_geojson};
 use crate::accuracy::render;
-use crate::cli::{CommandResult, SiteArgs, open_site};
+use crate::cli::{CommandResult, SiteArgs, open_site, tell};
 use crate::geodesy::{Geodesy, GeodesyConfig};
 
 #[derive(clap::Args)]
@@ -141,7 +141,7 @@ fn indoor(args: &Indoor) -> CommandResult {
         (None, path) => Morphologies::Areas(Features::read(path, &indoor::AREA_FIELDS, &site.geodesy)?),
     };
     let (points, audit) = indoor::plan(&site, &morphologies, args.output.seed)?;
-    eprint!("{}", render::shortfalls(&audit));
+    tell(render::shortfalls(&audit).trim_end());
     args.output.write(&points)
 }
 
@@ -186,7 +186,7 @@ impl Output {
         if let Some(path) = &self.geojson {
             write_to(path, |out| write_geojson(points, self.seed, out))?;
         }
-        eprintln!("{} test points, from the seed {}.", points.len(), self.seed);
+        tell(format_args!("{} test points, from the seed {}.", points.len(), self.seed));
         Ok(ExitCode::SUCCESS)
     }
 }

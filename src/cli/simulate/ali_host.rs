@@ -10,7 +10,7 @@ use tokio::io::{AsyncRead, AsyncWrite};
 
 use super::calls::{Calls, LinkArgs, ali_settings};
 use super::ends::{self, SerialArgs};
-use crate::cli::CommandResult;
+use crate::cli::{CommandResult, tell};
 use crate::formats::ali::link::{Bid, Wire};
 use crate::formats::ali::{AliOptions, screen};
 use crate::location::Feed;
@@ -46,7 +46,7 @@ pub async fn run(args: Args) -> CommandResult {
     let calls = Calls::load(args.fixes.as_deref(), &options)?;
     let delay = Duration::from_millis(args.delay_ms.into());
     let host = Arc::new(Host { calls, wire: Arc::new(wire), options: options.ali, delay });
-    let log = |bid: &Bid| eprintln!("bid for {} from position {}", bid.number, bid.position);
+    let log = |bid: &Bid| tell(format_args!("bid for {} from position {}", bid.number, bid.position));
     if let Some(port) = args.serial.open().await? {
         host.serve(port, log).await?;
         return Err("the serial port has closed".into());

@@ -10,7 +10,7 @@ use tokio_util::either::Either;
 
 use super::calls::{DEMO_NUMBER, LinkArgs, ali_settings};
 use super::ends::{self, SerialArgs};
-use crate::cli::{CommandResult, SOME_UNREADABLE};
+use crate::cli::{CommandResult, SOME_UNREADABLE, tell};
 use crate::formats::ali::frame::{self, ETX, STX};
 use crate::formats::ali::link::{ACK, NAK, Wire};
 use crate::formats::text;
@@ -73,8 +73,8 @@ pub async fn run(args: Args) -> CommandResult {
 /// Says how one exchange went.
 async fn timed<T>(what: &str, exchange: impl Future<Output = Result<T, Box<dyn Error>>>) -> Option<T> {
     let started = Instant::now();
-    let result = exchange.await.inspect_err(|error| eprintln!("{what}: {error}")).ok()?;
-    eprintln!("{what}: answered in {:.1} ms", started.elapsed().as_secs_f64() * 1e3);
+    let result = exchange.await.inspect_err(|error| tell(format_args!("{what}: {error}"))).ok()?;
+    tell(format_args!("{what}: answered in {:.1} ms", started.elapsed().as_secs_f64() * 1e3));
     Some(result)
 }
 

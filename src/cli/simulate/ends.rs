@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use tokio::net::{TcpListener, TcpStream};
 
+use crate::cli::tell;
 use crate::config::{Framing, SerialConfig, usual_baud};
 use crate::service::legacy::serial::Port;
 
@@ -30,7 +31,7 @@ impl SerialArgs {
         let config =
             SerialConfig { path: path.clone(), baud: self.baud, framing: self.framing, handshake: false };
         let port = config.open().await.map_err(|error| format!("cannot open {}: {error}", path.display()))?;
-        eprintln!("opened {}", path.display());
+        tell(format_args!("opened {}", path.display()));
         Ok(Some(port))
     }
 }
@@ -53,17 +54,17 @@ where
     rlimit::increase_nofile_limit(u64::MAX)?;
     let listener =
         TcpListener::bind(address).await.map_err(|error| format!("cannot listen on {address}: {error}"))?;
-    eprintln!("listening on {}", listener.local_addr()?);
+    tell(format_args!("listening on {}", listener.local_addr()?));
     loop {
         let (stream, peer) = listener.accept().await?;
-        eprintln!("{peer} connected");
+        tell(format_args!("{peer} connected"));
         // It fails only for a connection that is gone already.
         let _ = stream.set_nodelay(true);
         let conversation = converse(stream);
         tokio::spawn(async move {
             match conversation.await {
-                Ok(()) => eprintln!("{peer} closed"),
-                Err(error) => eprintln!("{peer} dropped: {error}"),
+                Ok(()) => tell(format_args!("{peer} closed")),
+                Err(error) => tell(format_args!("{peer} dropped: {error}")),
             }
         });
     }

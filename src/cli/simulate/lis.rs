@@ -18,7 +18,7 @@ use hyper::{Method, Request, StatusCode};
 use hyper_util::rt::{TokioIo, TokioTimer};
 
 use super::ends;
-use crate::cli::CommandResult;
+use crate::cli::{CommandResult, tell};
 use crate::formats::pidf::{self, held};
 
 const DEMO_CALL: &[u8] = include_bytes!("../../../dem/call.xml");
@@ -68,7 +68,7 @@ pub async fn run(args: Args) -> CommandResult {
 impl Lis {
     async fn answer(self: Arc<Self>, request: Request<Incoming>) -> Result<Response, Infallible> {
         let (head, body) = request.into_parts();
-        eprintln!("{} {}", head.method, head.uri);
+        tell(format_args!("{} {}", head.method, head.uri));
         if !self.delay.is_zero() {
             tokio::time::sleep(self.delay).await;
         }

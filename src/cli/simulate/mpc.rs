@@ -13,7 +13,7 @@ use tokio::sync::Mutex;
 
 use super::calls::{Calls, LinkArgs};
 use super::ends;
-use crate::cli::CommandResult;
+use crate::cli::{CommandResult, tell};
 use crate::formats::ali::RecordsConfig;
 use crate::formats::e2::tcap::{self, Body, Package, Splitter};
 use crate::formats::e2::{Query, Report, Wire};
@@ -57,7 +57,7 @@ pub async fn run(args: Args) -> CommandResult {
         return ends::listen(args.listen, |stream| Arc::clone(&mpc).serve(stream)).await;
     };
     let stream = ends::connect(&address).await?;
-    eprintln!("connected to {address}");
+    tell(format_args!("connected to {address}"));
     mpc.serve(stream).await?;
     Ok(ExitCode::SUCCESS)
 }
@@ -89,20 +89,20 @@ impl Mpc {
         let Ok(Package { transaction, body: Body::Invoke { id, operation, parameters } }) =
             Package::parse(bytes)
         else {
-            eprintln!("not a query: {}", hex::encode(bytes));
+            tell(format_args!("not a query: {}", hex::encode(bytes)));
             return None;
         };
         let Some(query) = Query::decode(operation, &parameters, &self.wire) else {
-            eprintln!("not a position request under these tags: {}", hex::encode(bytes));
+            tell(format_args!("not a position request under these tags: {}", hex::encode(bytes)));
             return Some((tcap::error(transaction, id, UNEXPECTED_DATA), Duration::ZERO));
         };
         let (fix, delay) = match &query {
             Query::Test => {
-                eprintln!("heartbeat");
+                tell("heartbeat");
                 (None, Duration::ZERO)
             }
             Query::Position(key, purpose) => {
-                eprintln!("{purpose:?} request for {}", key.number());
+                tell(format_args!("{purpose:?} request for {}", key.number()));
                 (self.calls.find(key.number()), self.delay)
             }
         };
