@@ -1,7 +1,7 @@
 //! Digests of files' contents, whatever their paths and times.
 
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
@@ -50,13 +50,14 @@ type Stamp = (u64, SystemTime);
 impl Fingerprint {
     /// Of a file on disk, in an archive on disk or in memory, that is one `among` a source's files.
     pub fn of(path: &Path, among: usize) -> Option<Self> {
+        let budget = BUDGET / among.max(1) as u64;
         if path.starts_with("/vsimem") {
-            let digest = gdal::vsi::call_on_mem_file_bytes(path, |bytes| Sha256::digest(bytes).into());
-            return Some(Self { digest: digest.ok()?, among, verdict: Mutex::new((None, true)) });
+            let digest = gdal::vsi::call_on_mem_file_bytes(path, |bytes| hash(Cursor::new(bytes), budget));
+            return Some(Self { digest: digest.ok()?.ok()?, among, verdict: Mutex::new((None, true)) });
         }
         let file = on_disk(path)?;
         let verdict = Mutex::new((stamp(&file), true));
-        Some(Self { digest: hash(&file, BUDGET / among.max(1) as u64).ok()?, among, verdict })
+        Some(Self { digest: hash(File::open(file).ok()?, budget).ok()?, among, verdict })
     }
 
     /// Whether the file still holds the same.
@@ -84,9 +85,8 @@ fn stamp(file: &Path) -> Option<Stamp> {
     Some((metadata.len(), metadata.modified().ok()?))
 }
 
-fn hash(path: &Path, budget: u64) -> io::Result<[u8; 32]> {
-    let mut file = File::open(path)?;
-    let length = file.metadata()?.len();
+fn hash(mut file: impl Read + Seek, budget: u64) -> io::Result<[u8; 32]> {
+    let length = file.seek(SeekFrom::End(0))?;
     let mut hasher = Sha256::new().chain_update(length.to_le_bytes());
     let pieces = length.div_ceil(PIECE).min((budget / PIECE).max(3));
     let whole = pieces * PIECE >= length;
@@ -127,12 +127,9 @@ mod tests {
 
     #[test]
     fn past_the_budget_the_last_byte_still_counts() {
-        let file = tempfile::NamedTempFile::new().unwrap();
         let mut bytes = vec![7; 100_001];
-        std::fs::write(&file, &bytes).unwrap();
-        let before = hash(file.path(), 0).unwrap();
+        let before = hash(Cursor::new(&bytes), 0).unwrap();
         bytes[100_000] = 8;
-        std::fs::write(&file, &bytes).unwrap();
-        assert_ne!(hash(file.path(), 0).unwrap(), before);
+        assert_ne!(hash(Cursor::new(&bytes), 0).unwrap(), before);
     }
 }

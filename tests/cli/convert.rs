@@ -5,7 +5,7 @@ use std::process::Stdio;
 
 use serde_json::{Value, json};
 
-use crate::common::{Run, assert_near, warnings, zgate, zgate_command};
+use crate::common::{Run, assert_near, project, warnings, zgate, zgate_command};
 
 const FIX: &str = r#"{"id":"a1","latitude":30,"longitude":-140,"altitude":22,"horizontalUncertainty":12,"verticalUncertainty":2.5,"confidence":68}"#;
 const TABLE: &str = "id,latitude,longitude,altitude,horizontalUncertainty,verticalUncertainty,confidence\na1,30,-140,22,12,2.5,68\n";
@@ -162,6 +162,22 @@ fn each_line_of_a_pipe_is_answered_as_it_comes() {
     let first = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     assert!(first.starts_with(r#"{"id":"a1""#));
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_derived_address_gives_a_class_only_to_a_record_that_has_none() {
+    let record = |fix: &str| String::from_utf8(convert("ali31", fix).expect_exit(0).stdout).unwrap();
+    let (plain, hybrid) = (record(FIX), record(&FIX.replace(r#""id":"a1""#, r#""method":"DBH""#)));
+    assert!(plain.contains("|LOCEST ") && plain.contains("|CLSO|"), "{plain}");
+    assert!(hybrid.contains("|LOCEST ") && hybrid.contains("|CLSH|"), "{hybrid}");
+}
+
+#[test]
+fn the_built_in_demo_has_the_data_version_of_its_files() {
+    let config = project("dem/zgate.toml");
+    let on_disk = zgate(&["convert", "--config", config.to_str().unwrap()], FIX).expect_exit(0).json_lines();
+    let built_in = convert("json", FIX).expect_exit(0).json_lines();
+    assert_eq!(on_disk[0]["dataVersion"].as_str().unwrap(), built_in[0]["dataVersion"]);
 }
 
 #[test]
