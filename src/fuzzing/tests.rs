@@ -44,6 +44,17 @@ fn a_stream_split_anywhere_gives_the_same_bytes() {
     }
 }
 
+/// Every read searches all that has come for the next screen's label.
+#[test]
+fn a_long_screen_that_trickles_in_is_read_by_its_labels_in_either_case() {
+    let layout = "version = 1\n[fields]\nlatitude = { label = 'LAT:' }\nlongitude = { label = 'lon:' }\n";
+    let filler = format!("{}\n", "x".repeat(40)).repeat(140);
+    let mut screen = format!("{filler}lat:30.000020 LON:-140.000030\n");
+    // This length makes the pieces one byte each.
+    screen.push_str(&" ".repeat(23 - screen.len() % 23));
+    assert!(fixes::layout_and_screens(&[layout.as_bytes(), &[fixes::DIVIDER], screen.as_bytes()].concat()));
+}
+
 /// A few seconds of blind fuzzing, the same each time. `ZGATE_FUZZ_CASES` makes it longer.
 #[test]
 fn damaged_seeds_break_no_promise() {

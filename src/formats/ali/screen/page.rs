@@ -120,9 +120,13 @@ impl<'a> Page<'a> {
 
     /// The line and the offset of each place where a label stands by itself. An estimate's does not count.
     pub fn find(&self, label: &str) -> impl Iterator<Item = (usize, usize)> {
+        // A screen that trickles in is searched after every read, so only likely starts are compared.
+        let first = label.bytes().next().unwrap_or_default();
+        let (lower, upper) = (first.to_ascii_lowercase(), first.to_ascii_uppercase());
         self.lines.iter().enumerate().flat_map(move |(index, line)| {
-            let starts = line.clone().filter(move |start| self.has_label(*start, label));
-            starts
+            memchr::memchr2_iter(lower, upper, self.get(line.clone()))
+                .map(|column| line.start + column)
+                .filter(move |start| self.has_label(*start, label))
                 .filter(|start| !self.get(line.start..*start).ends_with(b" EST "))
                 .map(move |start| (index, start))
         })
