@@ -55,6 +55,22 @@ fn a_long_screen_that_trickles_in_is_read_by_its_labels_in_either_case() {
     assert!(fixes::layout_and_screens(&[layout.as_bytes(), &[fixes::DIVIDER], screen.as_bytes()].concat()));
 }
 
+#[test]
+fn an_overlong_record_is_cut_alike_however_it_arrives_and_spares_the_next() {
+    for format in [Format::Ali31, Format::Screen] {
+        for length in [9_000, 27_000] {
+            let junk = [vec![b'x'; length], b"\r\n".to_vec()].concat();
+            let input = [junk, seeds::bare_call_as(format)].concat();
+            let whole = converted(format, &input[..]);
+            assert!(whole.contains("too-large") && whole.contains("\"height\""), "{format:?} {length}");
+            for at in [8_192, 8_193, 8_300, 9_001, input.len() - 1] {
+                let (head, tail) = input.split_at(at);
+                assert!(converted(format, head.chain(tail)) == whole, "{format:?} {length}, split at {at}");
+            }
+        }
+    }
+}
+
 /// A few seconds of blind fuzzing, the same each time. `ZGATE_FUZZ_CASES` makes it longer.
 #[test]
 fn damaged_seeds_break_no_promise() {

@@ -61,11 +61,12 @@ pub fn record_length(format: Format, pending: &[u8], options: &AliOptions) -> Op
         _ => line_length(window),
     };
     length.map(|length| length + pending.len() - body.len()).or_else(|| {
-        // What has no end in sight is refused a piece at a time, up to the next line.
-        (body.len() > LONGEST_RECORD).then(|| {
-            let rest = pending.get(LONGEST_RECORD..).unwrap_or_default();
-            LONGEST_RECORD + line_length(rest).unwrap_or(rest.len())
-        })
+        // What has no end in sight is refused a piece at a time, up to the next line if that is near.
+        // The cut must not depend on how much has come so far.
+        let rest = body.get(LONGEST_RECORD..)?;
+        let near = rest.get(..LONGEST_RECORD);
+        let beyond = line_length(near.unwrap_or(rest)).or(near.map(<[u8]>::len))?;
+        Some(pending.len() - rest.len() + beyond)
     })
 }
 
